@@ -11,9 +11,9 @@ import pandas as pd
 import evlite
 from benchmarks import gretl, models
 from benchmarks.timing import EVLITE, ROOT, agree, faster, process, row, seconds, within
-from evlite.objects.sspace.binding import compiled_model, read_data, sample_rows
-from evlite.statespace.layout import new_work
-from evlite.statespace.likelihood import VALUE_ONLY, WITH_GRADIENT, evaluate
+from evlite.models.sspace.binding.data import compiled_model, read_data, sample_rows
+from evlite.numerics.kalman.layout import new_work
+from evlite.numerics.kalman.likelihood import VALUE_ONLY, WITH_GRADIENT, evaluate
 
 STARTS = 1000
 _PEAK_MEMORY = """

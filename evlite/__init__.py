@@ -20,9 +20,9 @@ def read_workfile(path: str | os.PathLike[str]) -> dict[str, Any]:
     import warnings
     from pathlib import Path
 
+    from evlite.formats.any_reader import find_source, read_any
     from evlite.formats.frames import page_frame
-    from evlite.formats.sources import find_source, read_any
-    from evlite.formats.tabular.model import Layout
+    from evlite.formats.tabular.columns import Layout
 
     remarks: list[str] = []
     workfile = read_any(find_source(os.fspath(path), [Path.cwd()], remarks.append), Layout(), remarks.append)

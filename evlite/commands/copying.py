@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evlite.commands.create import clauses_of, workfile_name
-from evlite.commands.manage import PERMANENT, name_pairs
+from evlite.commands.rename_delete import PERMANENT, name_pairs
+from evlite.commands.wfcreate import clauses_of, workfile_name
 from evlite.errors import EvliteError, unsupported
 from evlite.language.words import split_commas, split_equation, unquote
 from evlite.objects.group import Group, data_matrix, expand_list
-from evlite.objects.pages import column_values, on_page
+from evlite.objects.page_building import column_values, on_page
 from evlite.objects.series import Column, Series
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context

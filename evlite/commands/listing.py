@@ -66,7 +66,7 @@ def _contents(context: Context, item: WorkfileObject) -> str:
 def history(context: Context, call: Call) -> Text | None:
     """List the typed commands that succeeded, or save them as a program."""
     overwrite = call.choice("mode", ("protect", "overwrite")) == "overwrite"
-    lines: list[str] = context.state.get("history", [])
+    lines = context.history
     if not call.raw:
         return Text(list(lines))
     path = context.output_path(" ".join(call.words), ".prg")

@@ -13,6 +13,7 @@ from evlite.functions.arguments import mask_of, sample_mask
 from evlite.functions.names import next_name
 from evlite.functions.reshaping import sample_data
 from evlite.language.parser import parse_expression
+from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.declaration import declare
 from evlite.objects.group import Group
 from evlite.objects.matrix import Grid, Matrix, SVector, Sym, checked_shape
@@ -21,9 +22,8 @@ from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import Table
 from evlite.objects.values import cell_number, describe, to_integer, to_matrix
 from evlite.runtime.call import Call
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import command
-from evlite.workfile.sample import Mask
 
 
 def _place(target: Matrix, values: Floats, row: int, column: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from evlite.commands.create import workfile_name
+from evlite.commands.wfcreate import workfile_name
 from evlite.errors import EvliteError
 from evlite.objects.table import Table
 from evlite.runtime.call import Call

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from evlite.commands.printing import present
 from evlite.errors import EvliteError
-from evlite.objects.printing import present
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command, proc

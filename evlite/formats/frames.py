@@ -9,18 +9,16 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.formats.tabular.cells import cell_text
+from evlite.formats.tabular.columns import DATE_HEADING, Field, series_names
 from evlite.formats.tabular.dates import iso_dates
-from evlite.formats.tabular.model import DATE_HEADING, Field, series_names
 from evlite.formats.tabular.structure import Structure, fields_page
-from evlite.objects.pages import new_workfile
+from evlite.objects.page_building import new_workfile
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.values import without_infinities
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.conversion import periods_holding
-from evlite.workfile.frequency import PER_YEAR, UNIX_EPOCH
+from evlite.workfile.frequency import PER_YEAR, UNIX_EPOCH, WEEKDAY_NAMES
 from evlite.workfile.page import Page, Workfile
-
-_WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 
 
 def calendar_index(calendar: Calendar) -> Any:
@@ -34,7 +32,7 @@ def calendar_index(calendar: Calendar) -> Any:
             "s": "2Q",
             "q": "Q",
             "m": "M",
-            "w": f"W-{_WEEKDAYS[(calendar.days[0] + 6) % 7]}",
+            "w": f"W-{WEEKDAY_NAMES[(calendar.days[0] + 6) % 7][:3].upper()}",
         }
         days = pd.DatetimeIndex((calendar.days - UNIX_EPOCH).astype("datetime64[D]"))
         index = days.to_period(frequencies.get(calendar.frequency, "D"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from evlite.commands.help import KEYWORDS, summary, topics
 from evlite.errors import EvliteError
-from evlite.interpreter.machine import Interpreter
+from evlite.interpreter.interpreter import Interpreter
 from evlite.language import paths
 from evlite.language.source import strip_comment
 from evlite.runtime import registry

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.formats import evwf
-from evlite.formats.export import Target, holds_dates, page_rows, write_workbook
-from evlite.formats.sources import find_source, read_any
-from evlite.formats.tabular.model import Layout
-from evlite.formats.targets import file_name, kind_of, write_rows
+from evlite.formats.any_reader import find_source, read_any
+from evlite.formats.any_writer import file_name, kind_of, write_rows
+from evlite.formats.evwf import archive as evwf
+from evlite.formats.excel.writer import write_workbook
+from evlite.formats.tabular.columns import Layout
+from evlite.formats.tabular.rows import Target, holds_dates, page_rows
 from evlite.objects.series import Column
 from evlite.workfile.page import Page
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from base64 import b64encode
 from html import escape
 
-from evlite.formats.tables import table_html
-from evlite.objects.graph import Graph, graph_bytes
+from evlite.formats.documents.table_markup import table_html
+from evlite.graphs.drawing.render import graph_bytes
+from evlite.objects.graph import Graph
 from evlite.objects.table import Table
 from evlite.workfile.page import WorkfileObject
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from evlite import __version__
 from evlite.errors import plural
-from evlite.formats.export import write_text
+from evlite.formats.atomic import write_text
 from evlite.frontends.highlighting import tokens
 from evlite.frontends.markup import TABLE_STYLE, text_html, view_html
 from evlite.frontends.spools import unfolded

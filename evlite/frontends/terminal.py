@@ -37,7 +37,7 @@ class TerminalConsole(Console):
     def show_graph(self, graph: Graph, name: str) -> None:
         import shutil
 
-        from evlite.frontends.sketch import sketch
+        from evlite.frontends.text_graphs import sketch
 
         self.write(sketch(graph, *shutil.get_terminal_size(), color=wants_color(sys.stdout)))
 

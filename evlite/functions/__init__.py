@@ -1,1 +1,4 @@
-"""The @functions, a module per family."""
+"""The @functions, a module per family.
+
+It may import `objects` and all below. Start at `elementary`.
+"""

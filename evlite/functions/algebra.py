@@ -6,10 +6,11 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.language.tree import Name, Node
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix, Sym, Vector, check_size
 from evlite.objects.matrix_parts import transposed
 from evlite.objects.values import describe, matrix_of
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
 _EPSILON = float(np.finfo(float).eps)

@@ -10,13 +10,13 @@ import numpy as np
 
 from evlite.errors import EvliteError, shorten
 from evlite.language.tree import Name, Node, quote
+from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.group import Group, data_matrix
 from evlite.objects.matrix import Matrix
 from evlite.objects.sample import NamedSample
 from evlite.objects.values import describe, to_series
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
-from evlite.workfile.sample import Mask
 
 
 def register(names: str, run: Callable[..., Any], text: str, arguments: str, **details: Any) -> None:

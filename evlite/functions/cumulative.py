@@ -10,10 +10,11 @@ import numpy as np
 from evlite.functions import reductions
 from evlite.functions.arguments import observations, register, sample_mask
 from evlite.language.tree import Node
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix
 from evlite.objects.series import Series
 from evlite.objects.values import Data, matrix_of, to_number, to_series
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
 Running = Callable[[Floats], Floats]

@@ -10,12 +10,12 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from evlite.workfile.frequency import PER_YEAR
+from evlite.workfile.frequency import MONTH_NAMES, PER_YEAR, WEEKDAY_NAMES
 
 MILLISECONDS_IN_DAY = 86_400_000
 _ORIGIN = datetime(1, 1, 1)
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+_MONTHS = [name.lower() for name in MONTH_NAMES]
+_WEEKDAYS = [name.lower() for name in WEEKDAY_NAMES]
 
 # Each numeric code's number of digits, and its value.
 NUMBERS: dict[str, tuple[int, Callable[[datetime], int]]] = {

@@ -13,12 +13,13 @@ from evlite.functions import reductions
 from evlite.functions.arguments import group_data, mask_of, register, series_or_sample
 from evlite.functions.reductions import Statistic
 from evlite.language.tree import Node
+from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
 from evlite.objects.matrix import Matrix, Vector
 from evlite.objects.sample import NamedSample
 from evlite.objects.series import Alpha, Series
 from evlite.objects.values import to_matrix, to_number, to_series
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
 

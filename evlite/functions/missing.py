@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError
+from evlite.numerics.arrays import is_missing
 from evlite.runtime.registry import elementwise
 
 
 def is_text(x: Any) -> bool:
     return bool(np.asarray(x).dtype == object)
-
-
-def is_missing(x: Any) -> Any:
-    return x == "" if is_text(x) else np.isnan(x)
 
 
 def unless_missing(result: Any, *arguments: Any) -> Any:

@@ -11,8 +11,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from evlite.functions import reductions
 from evlite.functions.arguments import at_least, register
 from evlite.functions.reductions import Statistic
+from evlite.numerics.arrays import Floats
 from evlite.objects.series import Series
-from evlite.runtime.context import Context, Floats
+from evlite.runtime.context import Context
 from evlite.runtime.registry import function
 
 _BLOCK = 1 << 18  # window elements reduced at once, which bounds the temporary arrays

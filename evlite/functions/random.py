@@ -9,10 +9,11 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.functions.algebra import cholesky, inverse, square
 from evlite.functions.arguments import at_least, register
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix, Sym, Vector, checked_shape
 from evlite.objects.series import Series
 from evlite.objects.values import Draws, matrix_of
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.runtime.context import Floats
+from evlite.numerics.arrays import Floats
 
 
 def count(x: Floats) -> Any:

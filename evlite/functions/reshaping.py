@@ -10,13 +10,14 @@ from evlite.errors import EvliteError
 from evlite.functions.algebra import mirrored
 from evlite.functions.arguments import at_least, group_data, sample_mask
 from evlite.language.tree import Node
+from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
 from evlite.objects.matrix import Grid, Matrix, RowVector, SVector, Vector, check_size, checked_shape
 from evlite.objects.matrix_parts import diagonal
 from evlite.objects.series import Alpha, Column
 from evlite.objects.table import Table
 from evlite.objects.values import Data, describe, matrix_of, to_matrix, to_series
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
 

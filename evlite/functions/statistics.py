@@ -14,12 +14,13 @@ from evlite.functions.arguments import observations, one_of, register, sample_ma
 from evlite.functions.reductions import Statistic, mean, paired
 from evlite.functions.reshaping import sample_data
 from evlite.language.tree import Node
+from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
 from evlite.objects.matrix import Grid, Matrix, SVector, check_size
 from evlite.objects.sample import NamedSample
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.values import Data, describe, shaped_like, to_number
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function, member
 
 _SCOPE = "a series in the current or given sample, or of a matrix."

@@ -10,10 +10,11 @@ from evlite.errors import EvliteError
 from evlite.functions import reductions
 from evlite.functions.arguments import observations, one_of, register, sample_mask
 from evlite.language.tree import Node
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Grid, Matrix, SVector, Vector
 from evlite.objects.series import Alpha, Series
 from evlite.objects.values import Data, describe, matrix_of, to_series
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
 Transform = Callable[[Floats], Floats]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.interpreter import shortcuts
+from evlite.interpreter import fast_arithmetic
 from evlite.interpreter.expressions import Code, Compiler, is_cell
 from evlite.interpreter.recursion import Recursion
 from evlite.language import tree
@@ -33,7 +33,7 @@ from evlite.runtime.context import Context, Value
 from evlite.workfile.frequency import PER_YEAR
 from evlite.workfile.page import WorkfileObject
 
-_SETS_ONE_NUMBER = {Series, *shortcuts.MATRICES} - {Sym}
+_SETS_ONE_NUMBER = {Series, *fast_arithmetic.MATRICES} - {Sym}
 
 
 class _RightSide:
@@ -163,7 +163,7 @@ def _assign_whole(context: Context, name: str, target: WorkfileObject, value: Va
 
 
 def _element_assignment(context: Context, name: str, indices: list[Code], right: _RightSide) -> Code:
-    find, position = context.find, shortcuts.flat_position(indices)
+    find, position = context.find, fast_arithmetic.flat_position(indices)
 
     def assign() -> None:
         target: Any = find(name)

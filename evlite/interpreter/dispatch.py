@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 
+from evlite.commands.printing import present
 from evlite.errors import EvliteError, UnsupportedError
 from evlite.interpreter.assignment import compile_assignment
 from evlite.interpreter.expressions import Code, Compiler
@@ -14,7 +15,6 @@ from evlite.language.statements import Assignment, Command, parse_proc, parse_st
 from evlite.language.substitution import substitute
 from evlite.language.words import split_commas, split_terms
 from evlite.objects.group import Group, checked_list
-from evlite.objects.printing import present
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.values import to_integer
 from evlite.runtime import registry
@@ -187,7 +187,7 @@ def view_of(context: Context, text: str) -> WorkfileObject:
         if value is not None:
             return default_view(context, value, text)
     if all(term.isidentifier() and getattr(context.find(term), "kind", "") == "graph" for term in terms):
-        from evlite.objects.graph.declaration import merged_graphs
+        from evlite.graphs.declaration import merged_graphs
 
         return merged_graphs(context, terms)
     return default_view(context, Group(checked_list(context, substitute(text, context.variables))), "")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean
-from evlite.interpreter import calls, operators, shortcuts
+from evlite.interpreter import calls, fast_arithmetic, operators
 from evlite.language import tree
 from evlite.language.parser import parse_with_warnings
 from evlite.language.substitution import undefined_variable, variable_text
@@ -135,7 +135,9 @@ class Compiler:
             a, b = left(), right()
             return on_numbers(a, b) if type(a) is float and type(b) is float else combine(a, b)
 
-        return shortcuts.binary(node, self.context.variables, (on_numbers, combine), (left, right), apply)
+        return fast_arithmetic.binary(
+            node, self.context.variables, (on_numbers, combine), (left, right), apply
+        )
 
     def _combiner(self, node: tree.Binary) -> Callable[[Value, Value], Value]:
         """The operator on any values. A table's text counts as a number where only a number will do."""
@@ -184,8 +186,8 @@ class Compiler:
         if not name:
             value = self._compile(target, series)
             return lambda: self._index(value(), [to_integer(index()) for index in indices], series)
-        find, position = self.context.find, shortcuts.flat_position(indices)
-        has_elements = shortcuts.MATRICES if series else shortcuts.MATRICES | {Series}
+        find, position = self.context.find, fast_arithmetic.flat_position(indices)
+        has_elements = fast_arithmetic.MATRICES if series else fast_arithmetic.MATRICES | {Series}
 
         def apply() -> Any:
             found: Any = find(name)
@@ -235,7 +237,7 @@ class Compiler:
         kinds = calls.signature(entry).kinds(entry, len(arguments))
         codes = self._arguments(kinds, arguments, series)
         if entry.elementwise and len(codes) == 1 and not entry.takes_strings:
-            return shortcuts.function_of_one(entry, codes[0], series)
+            return fast_arithmetic.function_of_one(entry, codes[0], series)
         if entry.elementwise:
             return lambda: calls.call_elementwise(entry, [code() for code in codes], series)
         return lambda: calls.call_typed(

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from evlite.errors import EvliteError, UnsupportedError, did_you_mean
+from evlite.interpreter.interpreter import Interpreter
 from evlite.interpreter.interrupts import careful_interrupts
-from evlite.interpreter.machine import Interpreter
 from evlite.language.blocks import CLOSERS, Block, Program, UnfinishedBlock, parse_program
 from evlite.language.source import Line, logical_lines, program_lines
 from evlite.runtime import registry
@@ -27,7 +27,7 @@ class Prompt:
 
     def __init__(self, interpreter: Interpreter) -> None:
         self.interpreter = interpreter
-        self.history: list[str] = interpreter.state.setdefault("history", [])
+        self.history = interpreter.history
         self.wants_to_leave = False
 
     def run(

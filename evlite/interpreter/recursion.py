@@ -18,11 +18,12 @@ from evlite.interpreter import calls, operators
 from evlite.language import tree
 from evlite.language.formula import DIFFERENCES, written_out
 from evlite.language.tree import Node, applied_name
+from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.series import Column, Series
 from evlite.objects.values import to_integer, to_series, without_infinities
 from evlite.runtime import registry
-from evlite.runtime.context import Context, Floats, Value
-from evlite.workfile.sample import Mask, runs
+from evlite.runtime.context import Context, Value
+from evlite.workfile.sample import runs
 
 LONGEST_WRITTEN_WINDOW = 60
 

@@ -6,7 +6,7 @@ import os
 from typing import Any, Self
 
 from evlite.interpreter.exchange import from_python, to_python
-from evlite.interpreter.machine import Interpreter
+from evlite.interpreter.interpreter import Interpreter
 from evlite.language.tree import number_text
 from evlite.runtime.console import Console
 from evlite.runtime.context import ErrorCount
@@ -31,7 +31,7 @@ class Session:
     ) -> None:
         self.interpreter = Interpreter(console or Console(quiet=quiet), seed, allow_shell)
         if cluster:
-            self.interpreter.state["cluster"] = cluster
+            self.interpreter.cluster = cluster
 
     @classmethod
     def from_frame(cls, frame: Any, name: str = "untitled", **settings: Any) -> Self:

@@ -14,7 +14,7 @@ from evlite.language.parser import parse_expression
 from evlite.language.words import split_commas
 from evlite.objects.group import Group
 from evlite.objects.matrix import MATRIX_KINDS, Matrix
-from evlite.objects.pages import default_objects
+from evlite.objects.page_building import default_objects
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.series import Column
 from evlite.objects.values import cell_number, describe, to_integer, to_number, to_string

@@ -1,1 +1,4 @@
-"""One module or folder per EViews object type, with its procs, views and members."""
+"""The objects that hold plain data, with the procs that declare and edit them.
+
+It may import `runtime` and all below. Start at `series`.
+"""

@@ -8,10 +8,11 @@ import numpy as np
 
 from evlite.errors import EvliteError, plural
 from evlite.language.words import split_commas, split_terms
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import MATRIX_KINDS, Matrix, Sym
 from evlite.objects.series import Series
 from evlite.runtime.call import Call
-from evlite.runtime.context import Context, Floats
+from evlite.runtime.context import Context
 from evlite.runtime.registry import proc
 
 _BLANK_BETWEEN_NUMBERS = re.compile(r"[\d)]\s+[\d.!]")  # `1 -2` is still one value

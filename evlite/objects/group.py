@@ -12,10 +12,11 @@ from evlite.errors import EvliteError, with_article
 from evlite.language import tree
 from evlite.language.parser import parse_expression
 from evlite.language.words import has_wildcard, split_commas, split_terms, unquote
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix
 from evlite.objects.series import Column
 from evlite.runtime.call import Call
-from evlite.runtime.context import Context, Floats
+from evlite.runtime.context import Context
 from evlite.runtime.registry import command, member, proc
 from evlite.workfile.page import WorkfileObject
 

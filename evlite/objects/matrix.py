@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
+from evlite.numerics.arrays import Floats
 from evlite.objects.declaration import declare_and_assign, declared_size
 from evlite.runtime.call import Call
-from evlite.runtime.context import Context, Floats
+from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.page import OBJECT_TYPES, WorkfileObject
 

@@ -14,9 +14,10 @@ from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_equation
+from evlite.numerics.arrays import Floats
 from evlite.objects.declaration import declare, declare_and_assign, declared_names
 from evlite.runtime.call import Call
-from evlite.runtime.context import Context, Floats
+from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.page import WorkfileObject
 

@@ -27,6 +27,8 @@ _NAME_OPTIONS = {"name=": "names for the new items", "mode=": "overwrite replace
 
 @dataclass
 class SpoolItem:
+    stored_as = "SpoolItem"
+
     name: str
     content: WorkfileObject
     display_name: str = ""

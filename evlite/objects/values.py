@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, shorten, with_article
+from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group, data_matrix
 from evlite.objects.matrix import Coef, Grid, Matrix, RowVector, SVector, Sym, Vector
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import CellText
-from evlite.runtime.context import Context, Floats, Value
+from evlite.runtime.context import Context, Value
 from evlite.runtime.numbers import read_number
 
 # A function parameter of this type takes any value, read as in a series assignment: x(-1) is a lag.

@@ -1,1 +1,4 @@
-"""What a command is given and how it is declared: the context, the call and the registry."""
+"""What commands, procs and functions are given, and how they are declared.
+
+It may import `workfile` and all below. Start at `registry`, then `context` and `call`.
+"""

@@ -10,27 +10,26 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, did_you_mean, unsupported, with_article
 from evlite.language import paths
 from evlite.language.source import Line
 from evlite.language.tree import Node
 from evlite.language.words import has_wildcard, replace_names, split_keyword, unquote, wildcard
+from evlite.numerics.arrays import Floats, Mask
 from evlite.runtime.console import Console
 from evlite.runtime.records import ErrorCount as ErrorCount
 from evlite.runtime.records import Log, Printer
 from evlite.runtime.records import ProgramRun as ProgramRun
 from evlite.runtime.scope import Scope, Slot
 from evlite.workfile.page import Page, Workfile, WorkfileObject, check_name
-from evlite.workfile.sample import Mask, Sample, parse_pairs
+from evlite.workfile.sample import Sample, parse_pairs
 
 Value = float | str | WorkfileObject
-Floats = NDArray[np.float64]
 T = TypeVar("T", bound=WorkfileObject)
 
 _PLAIN_NAME = re.compile(r"(?<![\w@!%.(])[A-Za-z_]\w*(?![\w.(])")
@@ -63,7 +62,11 @@ class Context(ABC):
         self.timer_start = time.perf_counter()
         self.update_times: WeakKeyDictionary[WorkfileObject, float] = WeakKeyDictionary()
         self.seed = seed
-        self.state: dict[str, Any] = {}  # what one family of commands keeps between calls
+        self.compiling_announced = False
+        self.history: list[str] = []  # the statements that succeeded at a prompt
+        self.cluster: str | None = None  # the address of a Dask scheduler
+        self.cores: int | None = None  # how many one command may use; None for all
+        self.last_equation: WorkfileObject | None = None  # what a bare @r2 refers to
         self._warned: set[str] = set()
         self._undo: list[tuple[Slot, WorkfileObject | None]] = []
         self._in_condition = False

@@ -26,7 +26,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 ANY_OBJECT = "*"
 SHORTEST_ABBREVIATION = 4
 INDEX = Path(__file__).with_name("index.txt")
-_PACKAGES = ("evlite.objects", "evlite.functions", "evlite.commands")
+_PACKAGES = tuple(
+    f"evlite.{name}" for name in ("objects", "graphs", "functions", "statistics", "models", "commands")
+)
 
 
 @dataclass(frozen=True, eq=False)

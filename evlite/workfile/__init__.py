@@ -1,1 +1,4 @@
-"""Calendars, samples, pages and the base class of what they hold."""
+"""Calendars, samples, pages and the base class of what they hold.
+
+It may import `language` and `numerics`. Start at `page`.
+"""

@@ -31,6 +31,8 @@ class Calendar:
     On a panel page `sections[i]` indexes `section_names`, and each cross-section's rows are together.
     """
 
+    stored_as = "Calendar"
+
     frequency: str
     periods: Integers
     sections: Integers | None = None

@@ -9,14 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
+from evlite.numerics.arrays import is_missing
 from evlite.workfile.frequency import Integers
 
 FOR_STRINGS = ("unique", "none", "first", "last", "max", "min")
 STATISTICS = ("mean", "med", "sum", "sumsq", "var", "sd", "obs", "nas", *FOR_STRINGS)
-
-
-def is_missing(values: NDArray[Any]) -> NDArray[np.bool_]:
-    return values == "" if values.dtype == object else np.isnan(values)
 
 
 def pick(values: NDArray[Any], rows: Integers) -> NDArray[Any]:

@@ -34,6 +34,8 @@ UNIX_EPOCH = 719162  # the day number of 1970-01-01
 LAST_DAY = 3652058  # the day number of 9999-12-31
 
 _ALIASES = {"y": "a", "d": "d5", "5": "d5", "7": "d7", "d(1,5)": "d5", "d(1,7)": "d7", "year": "a"}
+MONTH_NAMES = "January February March April May June July August September October November December".split()  # noqa: SIM905
+WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SPELLED_OUT = ("annual", "semi-annual", "semiannual", "quarterly", "monthly", "weekly", "undated")
 _IN_YEAR = re.compile(r"(\d{1,4})(?:([qms:.])(\d{1,2}))?", re.IGNORECASE)
 _ISO = re.compile(r"(\d{4})[-/](\d{1,2})(?:[-/](\d{1,2}))?")

@@ -11,14 +11,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, plural
+from evlite.numerics.arrays import Floats
 from evlite.workfile.contraction import pick
 from evlite.workfile.frequency import Integers
 from evlite.workfile.sample import runs
-
-Floats = NDArray[np.float64]
 
 
 def interpolate(

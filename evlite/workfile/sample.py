@@ -9,14 +9,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
 from evlite.language.words import split_terms
+from evlite.numerics.arrays import Mask
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import parse_periods, period_label, step
-
-Mask = NDArray[np.bool_]
 
 _RANGE_ENDS = ("@first", "@last", "@firstmin", "@firstmax", "@lastmin", "@lastmax")
 _ENDPOINT = re.compile(r"(@\w+|\d{4}-\d\d-\d\d|\d{4}-\d\d(?![\d*/])|[^-+]+)(.*)")
@@ -28,6 +26,8 @@ class Sample:
 
     The condition stays text because EViews applies it afresh each time the sample is used.
     """
+
+    stored_as = "Sample"
 
     dates: Mask
     pairs: str

@@ -104,7 +104,7 @@ def test_a_folder_that_is_missing_is_found_before_the_run(cli):
 @pytest.mark.parametrize("start", ["run a.prg", "example nile", "window"])
 def test_the_cluster_address_reaches_the_session(start):
     options = build_parser().parse_args([*start.split(), "--cluster", "scheduler.json"])
-    assert new_session(options, Console()).interpreter.state["cluster"] == "scheduler.json"
+    assert new_session(options, Console()).interpreter.cluster == "scheduler.json"
 
 
 def test_version_and_the_list_of_examples(cli):

@@ -15,10 +15,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from evlite import EvliteError
-from evlite.objects.graph import Axis, figure, graph_bytes
-from evlite.objects.graph.dates import date_ticks
-from evlite.objects.graph.frames import MOST_LEGEND_ENTRIES
-from evlite.objects.graph.scales import number_labels
+from evlite.graphs.drawing.date_ticks import date_ticks
+from evlite.graphs.drawing.frames import MOST_LEGEND_ENTRIES
+from evlite.graphs.drawing.render import figure, graph_bytes
+from evlite.graphs.drawing.scales import number_labels
+from evlite.objects.graph import Axis
 from evlite.workfile.frequency import day_number
 
 

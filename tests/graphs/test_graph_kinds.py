@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from evlite.objects.graph.distributions import bin_edges
-from evlite.objects.graph.traces import place_traces
+from evlite.graphs.distributions import bin_edges
+from evlite.graphs.drawing.traces import place_traces
 
 X = np.arange(1.0, 9.0)
 Y = np.array([2, -1, 4, 3, np.nan, 7, 5, 12])

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evlite import EvliteError
-from evlite.objects.graph import graph_bytes
-from evlite.objects.graph.settings import parse_settings
+from evlite.graphs.drawing.render import graph_bytes
+from evlite.graphs.settings import parse_settings
 
 
 def test_merging_copies_the_parts_with_their_text(draw):

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evlite.formats.damage import Unreadable, require
 from evlite.formats.eviews.common import decode, unpack_triangle
 from evlite.formats.limits import Budget
-from evlite.formats.loading import Unreadable, require
-from evlite.runtime.context import Floats
+from evlite.numerics.arrays import Floats
 from evlite.workfile.frequency import Integers
 
 NA = 1e-37

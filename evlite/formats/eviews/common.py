@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
-from evlite.formats.loading import PageLoader, Unreadable, printable, require
+from evlite.formats.damage import PageLoader, Unreadable, printable, require
 from evlite.language.words import split_keyword
+from evlite.numerics.arrays import Floats
 from evlite.objects.series import Column
-from evlite.runtime.context import Floats
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import periods_of
 from evlite.workfile.sample import Sample, parse_pairs

@@ -10,10 +10,10 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.formats import limits
+from evlite.formats.damage import Damaged, PageLoader, printable, require
 from evlite.formats.eviews import common
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated
 from evlite.formats.eviews.wf1_objects import SERIES, TYPE_NAMES, read_labels, read_object
-from evlite.formats.loading import Damaged, PageLoader, printable, require
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import PER_YEAR, day_number
 from evlite.workfile.page import Page, WorkfileObject

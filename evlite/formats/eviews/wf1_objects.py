@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from evlite.formats.damage import Unreadable, require
 from evlite.formats.eviews import blocks
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated, with_nan
 from evlite.formats.eviews.common import lines_of, unknown_type
 from evlite.formats.eviews.wf1_sspace import read_sspace
-from evlite.formats.loading import Unreadable, require
 from evlite.language.words import split_terms
 from evlite.objects.group import Group
 from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Sym, Vector

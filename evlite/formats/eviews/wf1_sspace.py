@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from evlite.formats.damage import Damaged, require
 from evlite.formats.eviews import blocks
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated, with_nan
 from evlite.formats.eviews.common import lines_of
-from evlite.formats.loading import Damaged, require
 from evlite.language.words import split_terms
-from evlite.objects.estimates import Estimates
-from evlite.objects.sspace.model import StateSpace
-from evlite.objects.sspace.restore import restored_sspace
-from evlite.runtime.context import Floats
+from evlite.models.estimates import Estimates
+from evlite.models.sspace.from_eviews import restored_sspace
+from evlite.models.sspace.sspace import StateSpace
+from evlite.numerics.arrays import Floats
 
 _HEADINGS = 90  # where the descriptors of the output's heading lines and of the options begin
 

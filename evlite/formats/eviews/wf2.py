@@ -15,19 +15,19 @@ from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
 from evlite.formats import limits
+from evlite.formats.damage import Damaged, PageLoader, Unreadable, entry, parse_json, printable, require
 from evlite.formats.eviews import common
-from evlite.formats.loading import Damaged, PageLoader, Unreadable, entry, parse_json, printable, require
 from evlite.formats.tabular.dates import frequency_of
 from evlite.language.words import split_terms
+from evlite.models.sspace.sspace import StateSpace
+from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
 from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Sym, Vector
 from evlite.objects.sample import NamedSample
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.series import Alpha, Column, Series
-from evlite.objects.sspace.model import StateSpace
 from evlite.objects.text import Text
 from evlite.objects.values import without_infinities
-from evlite.runtime.context import Floats
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import NAMES, parse_frequency, periods_of
 from evlite.workfile.page import Page, WorkfileObject

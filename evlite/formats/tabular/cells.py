@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, shorten
-from evlite.formats.tabular.model import Cell, Layout, Warn
+from evlite.formats.tabular.columns import Cell, Layout, Warn
 from evlite.language.tree import number_text
 
 MISSING = frozenset(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
-from evlite.runtime.context import Floats
+from evlite.numerics.arrays import Floats
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import PER_YEAR, UNIX_EPOCH, Integers, day_number, periods_of
 

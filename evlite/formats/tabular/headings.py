@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
 from evlite.formats.tabular.cells import MISSING, CellReader, cell_text, is_number
+from evlite.formats.tabular.columns import Cell, Field, Grid, Layout, Row, Warn, series_names
 from evlite.formats.tabular.dates import take_apart
-from evlite.formats.tabular.model import Cell, Field, Grid, Layout, Row, Warn, series_names
 from evlite.formats.tabular.structure import is_date_name
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 24

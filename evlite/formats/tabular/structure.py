@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, plural, shorten, unsupported
 from evlite.formats.tabular.cells import MISSING, cell_text
+from evlite.formats.tabular.columns import DATE_HEADING, Field, Warn, field_named
 from evlite.formats.tabular.dates import (
     MONTHS,
     ROMAN,
@@ -23,8 +24,7 @@ from evlite.formats.tabular.dates import (
     text_dates,
     times_of_day,
 )
-from evlite.formats.tabular.model import DATE_HEADING, Field, Warn, field_named
-from evlite.objects.pages import new_page
+from evlite.objects.page_building import new_page
 from evlite.objects.series import Column
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import NAMES, PER_YEAR, Integers, parse_periods, period_label, periods_of

@@ -13,7 +13,7 @@ from evlite.commands.help import help_text
 from evlite.errors import EvliteError
 from evlite.frontends.completion import complete
 from evlite.frontends.notebook.output import Bundle, NotebookConsole
-from evlite.interpreter.machine import Interpreter
+from evlite.interpreter.interpreter import Interpreter
 from evlite.interpreter.prompt import INDENT, Prompt, error_text, open_block
 
 

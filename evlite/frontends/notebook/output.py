@@ -13,8 +13,9 @@ from typing import Any
 
 from evlite.frontends.markup import TABLE_STYLE, view_html
 from evlite.frontends.spools import unfolded
+from evlite.graphs.drawing.render import graph_bytes
 from evlite.interpreter.prompt import without_place
-from evlite.objects.graph import Graph, graph_bytes
+from evlite.objects.graph import Graph
 from evlite.objects.table import Table
 from evlite.runtime.console import Console
 from evlite.workfile.page import WorkfileObject

@@ -12,7 +12,7 @@ from evlite.errors import LONGEST_QUOTED_LINE, EvliteError, plural, shorten
 from evlite.language.paths import find_file
 
 if TYPE_CHECKING:
-    from evlite.interpreter.checking import Finding
+    from evlite.interpreter.check.programs import Finding
 
 
 def add_parser(choices: Any) -> None:
@@ -28,7 +28,7 @@ def check(options: argparse.Namespace) -> int:
 
 
 def _check_one(program: str) -> bool:
-    from evlite.interpreter.checking import check_program
+    from evlite.interpreter.check.programs import check_program
 
     try:
         findings = check_program(find_file(program, [Path.cwd()], (".prg",)))

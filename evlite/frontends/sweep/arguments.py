@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from evlite.errors import EvliteError, plural
-from evlite.formats.sources import is_workbook, read_grid, reading
+from evlite.formats.any_reader import is_workbook, read_grid, reading
 from evlite.formats.tabular.cells import cell_text, is_number
-from evlite.formats.tabular.model import Layout
+from evlite.formats.tabular.columns import Layout
 from evlite.frontends.sweep.job import Row
 from evlite.language.encoding import decode, is_guessed
 from evlite.runtime.console import Console

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.interpreter.machine import Interpreter
+from evlite.interpreter.interpreter import Interpreter
 from evlite.language.blocks import parse_program
 from evlite.language.source import Line
 from evlite.objects.group import Group
@@ -61,7 +61,7 @@ class Job:
     def __call__(self, row: Row) -> Outcome:
         console = _Muted()
         interpreter = Interpreter(console, row.seed, self.allow_shell)
-        interpreter.state["cores"] = self.cores
+        interpreter.cores = self.cores
         try:
             self._run(interpreter, row)
             results = [_collected(interpreter, name) for name in self.collect]

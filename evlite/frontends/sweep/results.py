@@ -7,9 +7,10 @@ import math
 import sys
 from collections.abc import Iterable
 
-from evlite.formats.export import Target, Value, print_delimited
+from evlite.formats.any_writer import rows_table
+from evlite.formats.delimited.writer import print_delimited
 from evlite.formats.tabular.cells import cell_text
-from evlite.formats.targets import rows_table
+from evlite.formats.tabular.rows import Target, Value
 from evlite.frontends.sweep.arguments import Arguments
 from evlite.frontends.sweep.job import Outcome
 from evlite.runtime.numbers import read_number

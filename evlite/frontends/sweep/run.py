@@ -12,14 +12,12 @@ from pathlib import Path
 
 from evlite import __version__
 from evlite.errors import EvliteError, plural
-from evlite.estimation.cluster import available_cores, cluster_map
-from evlite.formats.export import Target
-from evlite.formats.sources import find_source
-from evlite.formats.targets import kind_of, write_rows
+from evlite.formats.any_reader import find_source
+from evlite.formats.any_writer import kind_of, write_rows
+from evlite.formats.tabular.rows import Target
 from evlite.frontends.sweep.arguments import read_arguments
 from evlite.frontends.sweep.job import Job, Outcome, Row, crashed
 from evlite.frontends.sweep.journal import Journal
-from evlite.frontends.sweep.pool import process_map
 from evlite.frontends.sweep.results import print_rows, result_rows
 from evlite.frontends.terminal import TerminalConsole
 from evlite.interpreter.session import Session
@@ -27,6 +25,8 @@ from evlite.language.blocks import parse_program
 from evlite.language.parser import parse_expression
 from evlite.language.source import program_lines, read_program
 from evlite.language.tree import quote
+from evlite.parallel.cluster import available_cores, cluster_map
+from evlite.parallel.processes import process_map
 from evlite.runtime.console import Console
 
 MOST_REPORTS = 10  # failed rows shown in full; the table has them all

@@ -26,7 +26,7 @@ from prompt_toolkit.styles import Style
 from evlite.errors import shorten
 from evlite.frontends.completion import complete
 from evlite.frontends.highlighting import tokens
-from evlite.interpreter.machine import Interpreter
+from evlite.interpreter.interpreter import Interpreter
 from evlite.interpreter.prompt import CLOSERS, INDENT, open_block
 
 PROMPT = "evlite> "

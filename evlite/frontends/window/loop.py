@@ -8,7 +8,7 @@ from evlite import __version__
 from evlite.errors import EvliteError, plural
 from evlite.frontends.window.editor import Cancelled, Status, ask, make_editor, read_command
 from evlite.frontends.window.output import WindowConsole
-from evlite.interpreter.machine import Interpreter
+from evlite.interpreter.interpreter import Interpreter
 from evlite.interpreter.prompt import Prompt
 from evlite.language.encoding import decode
 from evlite.language.tree import quote

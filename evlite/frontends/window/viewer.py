@@ -12,7 +12,8 @@ import sys
 import warnings
 from typing import Any
 
-from evlite.objects.graph import Graph, figure
+from evlite.graphs.drawing.render import draw_in_window
+from evlite.objects.graph import Graph
 
 MOST_WINDOWS = 12  # a loop that shows a graph on every pass must not bury the screen
 PATIENCE = 60  # seconds to wait for a window, which may include building matplotlib's font cache
@@ -84,15 +85,10 @@ def _serve(pipe: Any) -> None:
 def _open(root: Any, windows: dict[object, Any], graph: Graph, name: str) -> bool:
     import tkinter
 
-    from matplotlib.backends import backend_tkagg as tk
-
     window = tkinter.Toplevel(root)
     window.title(name.upper() or graph.summary)
     try:
-        canvas = tk.FigureCanvasTkAgg(figure(graph), window)
-        tk.NavigationToolbar2Tk(canvas, window)
-        canvas.get_tk_widget().pack(fill="both", expand=True)
-        canvas.draw()
+        draw_in_window(graph, window)
     except Exception:  # the command window then draws it in characters
         window.destroy()
         return False

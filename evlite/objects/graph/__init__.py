@@ -1,14 +1,14 @@
-"""Graphs: plain data that views return, drawn with matplotlib only when a picture is wanted.
+"""Graphs: plain data that views return. `graphs.drawing` turns them into pictures.
 
 panel = Panel(observations(calendar, rows), title="Level")
 panel.band(level - 2 * se, level + 2 * se, "± 2 S.E.")
 panel.line(level, "LEVEL")
-picture = graph_bytes(Graph([panel]), "png")
+graph = Graph([panel])
 """
 
 from evlite.objects.graph.domain import Domain, categories, numbers, observations
-from evlite.objects.graph.model import Axis, Font, Graph, Guide, Legend, Note, Panel, Trace
-from evlite.objects.graph.render import figure, graph_bytes
+from evlite.objects.graph.graph import Graph
+from evlite.objects.graph.parts import Axis, Font, Guide, Legend, Note, Panel, Trace
 
 __all__ = [
     "Axis",
@@ -21,8 +21,6 @@ __all__ = [
     "Panel",
     "Trace",
     "categories",
-    "figure",
-    "graph_bytes",
     "numbers",
     "observations",
 ]

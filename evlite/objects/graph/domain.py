@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evlite.runtime.context import Floats
+from evlite.numerics.arrays import Floats
 from evlite.workfile.calendar import Calendar
 
 
@@ -18,6 +18,8 @@ class Domain:
 
     Stacked cross-sections repeat their dates, so there `values` count from 0 and `periods` has the dates.
     """
+
+    stored_as = "Domain"
 
     values: Floats = field(default_factory=lambda: np.empty(0))
     frequency: str = ""

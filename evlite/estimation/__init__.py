@@ -1,1 +1,0 @@
-"""Optimisers, multi-start, covariances, least squares and diagnostics. Arrays in, arrays out."""

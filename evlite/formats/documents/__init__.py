@@ -1,0 +1,1 @@
+"""Tables, texts and graphs as documents to read. Start at `writer`."""

@@ -1,0 +1,1 @@
+"""Graphs as pictures. Only this package imports matplotlib. Start at `render`."""

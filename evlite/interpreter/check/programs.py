@@ -1,0 +1,172 @@
+"""`evlite check`: everything that can be said against a program without running it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from evlite.commands.program import parse_invocation
+from evlite.errors import EvliteError, UnsupportedError
+from evlite.interpreter import subroutines
+from evlite.interpreter.check.statements import UNKNOWN, Reviewer, masked
+from evlite.interpreter.control import CALL, as_user_error, stray_exitloop
+from evlite.interpreter.loops import split_list_header, split_numeric_header
+from evlite.language.blocks import Block, Program, flat_program, parse_program
+from evlite.language.paths import find_file
+from evlite.language.source import Line, program_lines, read_program
+
+_RUNS_ANOTHER = re.compile(r"(exec|run)(?:\s+(?![\s=])|(?=\([^=]*\)\s*[^\s=]))(.*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: str  # "error", "unsupported", or "warning" for what need not stop the program
+    line: Line
+    problem: str
+    hint: str = ""
+
+
+def check_program(path: Path) -> list[Finding]:
+    """The findings for a program and for the files that it includes or runs, file by file in line order."""
+    checker = _Checker()
+    checker.file(path)
+    findings = list(dict.fromkeys(checker.findings))
+    files = list(dict.fromkeys([str(path), *(finding.line.file for finding in findings)]))
+    return sorted(findings, key=lambda finding: (files.index(finding.line.file), finding.line.number))
+
+
+class _Checker:
+    def __init__(self) -> None:
+        self.findings: list[Finding] = []
+        self.reviewer = Reviewer(self._report, self._warn)
+        self.headers: dict[str, subroutines.Header] = {}
+        self.folders: list[Path] = []
+        self.seen: set[Path] = set()
+        self.line = Line("", "", 0)
+        self.is_library = False  # the file only defines subroutines
+        self.lacks_include = False  # which may hold any subroutine
+
+    def file(self, path: Path) -> None:
+        if path.resolve() in self.seen:
+            return
+        self.seen.add(path.resolve())
+        outer = (self.folders, dict(self.headers), self.is_library, self.lacks_include)
+        self.folders = [path.absolute().parent, *self.folders]
+        lines = program_lines(read_program(path), str(path), [self.folders[0], Path.cwd()])
+        self.lacks_include = any(line.fault is not None for line in lines)
+        program = self._nested(lines)
+        defined = [(block, self._header(block)) for block in program.subroutines]
+        self._body(program.body, in_loop=False)
+        self.is_library = not program.body
+        for block, header in defined:
+            self._subroutine(block, header)
+        self.folders, self.headers, self.is_library, self.lacks_include = outer
+
+    def _nested(self, lines: list[Line]) -> Program:
+        try:
+            return parse_program(lines)
+        except EvliteError as error:
+            self.line = Line(error.text, error.file or "", error.line or 0)
+            self._report(error)
+            return flat_program(lines)
+
+    def _report(self, error: EvliteError) -> None:
+        level = "unsupported" if isinstance(error, UnsupportedError) else "error"
+        problem, hint = (text.replace(UNKNOWN, "{...}") for text in (error.problem, error.hint))
+        self.findings.append(Finding(level, self._place(), problem, hint))
+
+    def _warn(self, text: str) -> None:
+        self.findings.append(Finding("warning", self._place(), text))
+
+    def _place(self) -> Line:
+        """A file that is included twice is reported once."""
+        return Line(self.line.text, self.line.file, self.line.number)
+
+    def _attempt(self, line: Line, check: Callable[[], object]) -> None:
+        self.line = line
+        try:
+            if line.fault is not None:
+                raise line.fault
+            check()
+        except (EvliteError, RecursionError) as error:
+            self._report(as_user_error(error))
+
+    def _header(self, block: Block) -> subroutines.Header | None:
+        self.line = block.line
+        try:
+            header = subroutines.parse_header(block.header)
+        except EvliteError as error:
+            self._report(error)
+            return None
+        self.headers[header.name] = header
+        return header
+
+    def _subroutine(self, block: Block, header: subroutines.Header | None) -> None:
+        outer = self.reviewer.kinds
+        visible = outer.items() if header and not header.is_local else []
+        self.reviewer.kinds = {name: set(kinds) for name, kinds in visible}
+        self.reviewer.kinds.update({name: {kind} for kind, name in header.parameters} if header else {})
+        self._body(block.body, in_loop=False)
+        self.reviewer.kinds = outer
+
+    def _body(self, items: list[Line | Block], in_loop: bool) -> None:
+        for item in items:
+            if isinstance(item, Block):
+                self._block(item, in_loop)
+                continue
+            self._attempt(item, lambda: self._statement(masked(self.line.text), in_loop))
+            if item.text.lower() in ("stop", "return", "exit"):  # what follows is never reached
+                return
+
+    def _block(self, block: Block, in_loop: bool) -> None:
+        header = masked(block.header)
+        self._attempt(
+            block.line, lambda: (self._loop if block.keyword == "for" else self.reviewer.expression)(header)
+        )
+        if not re.fullmatch(r"\(?\s*(0|1\s*=\s*0|0\s*=\s*1)\s*\)?", header):  # how people switch text off
+            self._body(block.body, in_loop or block.keyword != "if")
+        self._body(block.otherwise or [], in_loop)
+
+    def _loop(self, header: str) -> None:
+        if header.startswith("%"):
+            split_list_header(header)
+        elif UNKNOWN not in header or re.search(r"=.*\bto\b", header, re.IGNORECASE):
+            for text in split_numeric_header(header)[1:]:
+                self.reviewer.expression(text)
+
+    def _statement(self, text: str, in_loop: bool) -> None:
+        if text.lower() == "exitloop" and not in_loop:
+            raise stray_exitloop()
+        if call := CALL.fullmatch(text):
+            self._call(call.group(1))
+        elif other := _RUNS_ANOTHER.fullmatch(text):
+            self._other_program(other.group(2))
+        elif text.lower() not in ("exitloop", "return"):
+            self.reviewer.statement(text)
+
+    def _call(self, text: str) -> None:
+        if UNKNOWN in text.partition("(")[0]:
+            return
+        name, arguments = subroutines.parse_call(text)
+        if name in self.headers:
+            if UNKNOWN not in text:
+                subroutines.check_count(self.headers[name], arguments)
+        elif self.is_library:
+            self._warn(f"The program that includes this file must define the subroutine {name.upper()}.")
+        elif not self.lacks_include:
+            raise subroutines.undefined(name, self.headers)
+        for argument in arguments:
+            self.reviewer.expression(argument)
+
+    def _other_program(self, text: str) -> None:
+        name = parse_invocation(text).file
+        if re.search(f"^@|[{UNKNOWN}%!]", name) or re.match(r'"[^"]*"\s*\+', text):
+            return
+        try:
+            path = find_file(name, [*self.folders, Path.cwd()], (".prg",))
+        except EvliteError:  # it may be written first, or lie where a cd leads
+            self._warn(f"{name} was not found from here, so it is not checked.")
+        else:
+            self.file(path)

@@ -1,0 +1,1 @@
+"""The equation object: its estimators, tests and forecasts. Start at `estimation`."""

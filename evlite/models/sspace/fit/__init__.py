@@ -1,0 +1,1 @@
+"""Estimating and filtering a model on its data. Nothing here sees the workfile. Start at `estimation`."""

@@ -1,0 +1,1 @@
+"""The procs of an sspace. Start at `ml`."""

@@ -1,0 +1,1 @@
+"""The views and data members of an sspace. Start at `output`."""

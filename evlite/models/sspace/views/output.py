@@ -1,0 +1,121 @@
+"""The estimation table, cell for cell as EViews lays it out, and the table of optima."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from evlite.errors import EvliteError
+from evlite.models.estimates import Estimates
+from evlite.models.sspace.sspace import Results, StateSpace
+from evlite.numerics.arrays import Floats
+from evlite.objects.table import Table
+from evlite.objects.text import Text
+from evlite.runtime.call import Call
+from evlite.runtime.context import Context
+from evlite.runtime.registry import view
+from evlite.statistics.headings import PRINT_OPTION, headed_table
+
+# Columns of Results.starts. The starting values and the estimates follow.
+START_COLUMNS = ("LOGL", "CONVERGED", "ITERATIONS", "OPTIMUM")
+LOGL, CONVERGED, ITERATIONS, OPTIMUM = range(4)
+
+
+def output_table(results: Results, name: str) -> Table:
+    table = headed_table(f"Sspace: {name.upper()}", *results.header)
+    if results.estimates.names:
+        _add_block(table, "Coefficient", "Std. Error", results.estimates)
+    _add_block(
+        table,
+        "Final State",
+        "Root MSE",
+        Estimates(results.states, results.final_state, results.final_covariance),
+    )
+    labels = ("Log likelihood", "Parameters", "Diffuse priors")
+    values = (results.log_likelihood, len(results.estimates.names), results.diffuse_count)
+    criteria = ("Akaike info criterion", "Schwarz criterion", "Hannan-Quinn criter.")
+    for label, value, criterion, score in zip(labels, values, criteria, results.criteria, strict=True):
+        table.add_row(label, value, f"     {criterion}", "", score)
+    table.style(table.rows - 1, 2).format = table.style(table.rows, 2).format = "i"
+    table.add_rule()
+    if results.derived is not None:
+        _add_derived(table, results.derived)
+    table.notes = _summary_notes(results) + results.notes
+    return table
+
+
+def _add_block(table: Table, value: str, error: str, estimates: Estimates) -> None:
+    table.add_row("", value, error, "z-Statistic", "Prob.  ")
+    table.add_rule()
+    estimates.add_rows(table)
+    table.add_rule()
+
+
+def _add_derived(table: Table, derived: Estimates) -> None:
+    table.add_row("", "Estimate", "Std. Error")
+    table.add_rule()
+    for row in zip(derived.names, derived.values, derived.standard_errors, strict=True):
+        table.add_row(*row)
+    table.add_rule()
+
+
+def _summary_notes(results: Results) -> list[str]:
+    notes = ["The likelihood is the exact diffuse one, as in SAS and KFAS."] * results.initialisation.exact
+    if results.starts is not None:
+        starts = results.starts
+        notes.append(
+            f"Of {len(starts)} starts, {int(starts[:, CONVERGED].sum())} converged "
+            f"and {int((starts[:, OPTIMUM] == 1).sum())} reached this optimum."
+        )
+    return notes
+
+
+@view("sspace", "output", "results", syntax="name.output", example="ss.output", options=PRINT_OPTION)
+def output(context: Context, model: StateSpace, call: Call) -> Table:
+    """The estimates, the final state and the information criteria, with a diagnosis if anything is amiss."""
+    call.expect_no_arguments()
+    return output_table(model.estimated(), call.name)
+
+
+@view("sspace", "spec", syntax="name.spec", example="ss.spec", options=PRINT_OPTION)
+def specification(context: Context, model: StateSpace, call: Call) -> Text:
+    """The text of the specification."""
+    call.expect_no_arguments()
+    return Text(list(model.lines))
+
+
+@view("sspace", "summary", syntax="name.summary", example="ss.summary")
+def summary(context: Context, model: StateSpace, call: Call) -> Table | Text:
+    """What `show` shows: the output, or the specification if the model is not estimated."""
+    return (specification if model.results is None else output)(context, model, call)
+
+
+def start_rows(model: StateSpace) -> Floats:
+    starts = model.estimated().starts
+    if starts is None:
+        raise EvliteError(
+            "The sspace was estimated from one start.", "Estimate it with ml(starts=100) first."
+        )
+    return starts
+
+
+@view("sspace", "optima", syntax="name.optima", example="ss.optima", options=PRINT_OPTION)
+def optima(context: Context, model: StateSpace, call: Call) -> Table:
+    """After `ml(starts=)`: each distinct optimum, best first, and how many starts reached it.
+
+    Optima are told apart by their log likelihood. Frozen, the best is in row 3.
+    """
+    call.expect_no_arguments()
+    starts, names = start_rows(model), model.estimates().names
+    table = Table()
+    table.add_row("Optimum", "Log likelihood", "Starts", *names)
+    table.add_rule()
+    for number in np.unique(starts[starts[:, CONVERGED] == 1, OPTIMUM]):
+        rows = starts[starts[:, OPTIMUM] == number]
+        best = rows[np.argmax(rows[:, LOGL])]
+        table.add_row(str(int(number)), best[LOGL], len(rows), *best[-len(names) :])
+        table.style(table.rows, 2).format, table.style(table.rows, 3).format = "f.4", "i"
+    if failed := int((starts[:, CONVERGED] == 0).sum()):
+        table.add_row("Not converged", "", failed)
+        table.style(table.rows, 3).format = "i"
+    table.add_rule()
+    return table

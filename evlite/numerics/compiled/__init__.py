@@ -1,0 +1,1 @@
+"""How kernels are written, compiled, kept on disk and called."""

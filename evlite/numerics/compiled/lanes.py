@@ -1,0 +1,109 @@
+"""Operations on LANES numbers at a time, in which the kernels are written.
+
+State space matrices are small, so a compiler's own vectorised loops spend longer on their set-up than
+on the work. Each of these is one instruction, or a few where the processor is narrower.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, register_model
+
+from evlite.numerics.kalman.layout import LANES
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="lanes")
+
+
+_lanes = _Lanes()
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> Any:
+    array = context.make_array(kind)(context, builder, matrix)
+    address = cgutils.get_item_pointer(context, builder, kind, array, [row, column])
+    return builder.bitcast(address, _VECTOR.as_pointer())
+
+
+def _from_numbers(builder: Any, numbers: list[Any]) -> Any:
+    vector = ir.Constant(_VECTOR, ir.Undefined)
+    for lane, number in enumerate(numbers):
+        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+    return vector
+
+
+@intrinsic
+def _load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, matrix, *arguments), align=8)
+
+    return _lanes(matrix, types.intp, types.intp), generate
+
+
+@intrinsic
+def _transpose_tile(typing: Any, source: Any, row: Any, column: Any, target: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def rows(kind: Any, matrix: Any, top: Any, left: Any) -> list[Any]:
+            return [
+                _address(context, builder, kind, matrix, builder.add(top, top.type(i)), left)
+                for i in range(LANES)
+            ]
+
+        matrix, top, left, other = arguments
+        tile = [builder.load(address, align=8) for address in rows(source, matrix, top, left)]
+        for bit in (1 << power for power in range(LANES.bit_length() - 1)):  # swap this bit of row and lane
+            for i in (i for i in range(LANES) if not i & bit):
+                low = [LANES + (lane ^ bit) if lane & bit else lane for lane in range(LANES)]
+                high = [LANES + lane if lane & bit else lane | bit for lane in range(LANES)]
+                masks = [ir.Constant(ir.VectorType(ir.IntType(32), LANES), mask) for mask in (low, high)]
+                tile[i], tile[i | bit] = [
+                    builder.shuffle_vector(tile[i], tile[i | bit], mask) for mask in masks
+                ]
+        for lanes, address in zip(tile, rows(target, other, left, top), strict=True):
+            builder.store(lanes, address, align=8)
+        return context.get_dummy_value()
+
+    return types.none(source, types.intp, types.intp, target), generate
+
+
+@intrinsic
+def _store(typing: Any, matrix: Any, row: Any, column: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[3], _address(context, builder, matrix, *arguments[:3]), align=8)
+        return context.get_dummy_value()
+
+    return types.none(matrix, types.intp, types.intp, _lanes), generate
+
+
+@intrinsic
+def _zero_lanes(typing: Any) -> Any:
+    return _lanes(), lambda *_: ir.Constant(_VECTOR, [0.0] * LANES)
+
+
+@intrinsic
+def _add_scaled(typing: Any, total: Any, factor: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        product = builder.fmul(
+            _from_numbers(builder, [arguments[1]] * LANES), arguments[2], flags=["contract"]
+        )
+        return builder.fadd(arguments[0], product, flags=["contract"])
+
+    return _lanes(_lanes, types.float64, _lanes), generate
+
+
+load: Any = _load  # load(matrix, row, column): matrix[row, column : column + LANES]
+transpose_tile: Any = _transpose_tile  # (source, row, column, target): a square of LANES, to its mirror place
+store: Any = _store  # store(matrix, row, column, lanes)
+zero_lanes: Any = _zero_lanes
+add_scaled: Any = _add_scaled  # add_scaled(total, factor, lanes): total + factor * lanes

@@ -1,0 +1,1 @@
+"""The one maximiser, which climbs any compiled likelihood. Start at `fitting`."""

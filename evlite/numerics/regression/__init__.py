@@ -1,0 +1,1 @@
+"""Least squares, its covariances and its forecast errors. Start at `least_squares`."""

@@ -1,0 +1,176 @@
+"""Linear and nonlinear least squares. Arrays in, arrays out: n observations and k coefficients."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evlite.numerics.arrays import Floats
+from evlite.numerics.criteria import Criteria, information_criteria
+
+# A column whose distance from the span of the earlier ones is this small, relative to its own length,
+# holds nothing but rounding error.
+COLLINEAR = 1e-11
+FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-15, 1e16
+
+
+class Design:
+    """X = Q R D, where D holds the lengths of X's columns.
+
+    Forming X'X would square the condition number and lose half the digits on data like Longley's.
+    """
+
+    def __init__(self, regressors: Floats) -> None:
+        self.lengths = _column_lengths(regressors)
+        self.q, self.r = np.linalg.qr(regressors / self.lengths)  # (n, k) and (k, k)
+
+    def collinear_columns(self) -> list[int]:
+        """The first set of linearly dependent columns, or none."""
+        pivots = np.zeros(len(self.lengths))
+        pivots[: len(self.r)] = np.abs(np.diag(self.r))
+        for last in np.flatnonzero(pivots < COLLINEAR).tolist():
+            weights = np.linalg.solve(self.r[:last, :last], self.r[:last, last])
+            return [*np.flatnonzero(np.abs(weights) > math.sqrt(COLLINEAR)).tolist(), last]
+        return []
+
+    def solve(self, dependent: Floats) -> Floats:
+        """(k,): the b that minimises |y - X b|."""
+        return np.linalg.solve(self.r, self.q.T @ dependent) / self.lengths
+
+    def residuals(self, dependent: Floats) -> Floats:
+        return dependent - self.q @ (self.q.T @ dependent)
+
+    def root(self) -> Floats:
+        """(k, k): B = (R D)^-1, so that (X'X)^-1 = B B' and X B = Q."""
+        return np.linalg.inv(self.r) / self.lengths[:, None]
+
+
+def independent_columns(regressors: Floats) -> list[int]:
+    """The columns that are left when each one that depends on earlier ones is dropped."""
+    kept = list(range(regressors.shape[1]))
+    while collinear := Design(regressors[:, kept]).collinear_columns():
+        del kept[collinear[-1]]
+    return kept
+
+
+def _column_lengths(matrix: Floats) -> Floats:
+    """Safe from overflow, and 1 for a column of zeros."""
+    largest = np.abs(matrix).max(axis=0)
+    largest[largest == 0] = 1
+    return largest * np.maximum(np.linalg.norm(matrix / largest, axis=0), 1)
+
+
+class Iterated(NamedTuple):
+    values: Floats
+    iterations: int
+    converged: bool
+
+
+def gauss_newton(
+    residuals: Callable[[Floats], Floats],
+    gradients: Callable[[Floats], Floats],
+    start: Floats,
+    most_iterations: int,
+    tolerance: float,
+) -> Iterated:
+    """Minimise |e(b)|^2 with Marquardt's steps, (G'G + m D^2)^-1 G'e, where G = -de/db' is (n, k).
+
+    D is the greatest length that each column of G has had (More, 1978). A trial point where e or G
+    is NaN counts as no improvement. Both must be finite at the start.
+    """
+    values, errors, slopes = start, residuals(start), gradients(start)
+    damping, lengths = FIRST_DAMPING, np.zeros(len(start))
+    for iteration in range(1, most_iterations + 1):
+        lengths = np.maximum(lengths, np.linalg.norm(slopes, axis=0))
+        scale = np.where(lengths > 0, lengths, 1.0)
+        left, singular, right = np.linalg.svd(slopes / scale, full_matrices=False)
+        projected = left.T @ errors
+        while True:
+            step = right.T @ (singular / (singular**2 + damping) * projected) / scale
+            trial = residuals(values + step)
+            if trial @ trial < errors @ errors and np.isfinite(slopes := gradients(values + step)).all():
+                break
+            damping *= 10
+            if damping > MOST_DAMPING:  # not even a tiny step downhill helps: a minimum, to rounding
+                return Iterated(values, iteration - 1, True)
+        values, errors = values + step, trial
+        # Heavy damping makes steps short far from the minimum too, so it proves nothing.
+        if damping <= singular[-1] ** 2 and np.all(np.abs(step) <= tolerance * np.abs(values)):
+            return Iterated(values, iteration, True)
+        damping = max(damping / 10, LEAST_DAMPING)
+    return Iterated(values, most_iterations, False)
+
+
+@dataclass
+class Summary:
+    """The statistics beneath a regression's coefficients. What is undefined is NaN."""
+
+    stored_as = "Summary"
+
+    observations: int
+    coefficients: int
+    squared_residuals: float
+    total_squares: float  # about the mean
+    dependent_mean: float
+    dependent_deviation: float
+    durbin_watson: float
+
+    @classmethod
+    def of(
+        cls, dependent: Floats, residuals: Floats, weights: Floats, follows: NDArray[np.bool_], count: int
+    ) -> Summary:
+        """`weights` multiply the data. `follows[t]` says that row t + 1 is the period after row t."""
+        scaled, errors = weights * dependent, weights * residuals
+        centred = weights * (dependent - np.average(dependent, weights=weights**2))
+        squares = float(errors @ errors)
+        return cls(
+            observations=len(dependent),
+            coefficients=count,
+            squared_residuals=squares,
+            total_squares=float(centred @ centred) if np.ptp(dependent) else 0.0,
+            dependent_mean=float(scaled.mean()),
+            dependent_deviation=math.sqrt(ratio(np.sum((scaled - scaled.mean()) ** 2), len(scaled) - 1)),
+            durbin_watson=ratio(np.sum(np.diff(errors)[follows] ** 2), squares),
+        )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.observations - self.coefficients
+
+    @property
+    def r_squared(self) -> float:
+        share = 1 - ratio(self.squared_residuals, self.total_squares)
+        return 0.0 if abs(share) < 1e-14 else share  # a constant alone leaves only rounding error
+
+    @property
+    def adjusted_r_squared(self) -> float:
+        return 1 - (1 - self.r_squared) * ratio(self.observations - 1, self.degrees_of_freedom)
+
+    @property
+    def standard_error(self) -> float:
+        return math.sqrt(ratio(self.squared_residuals, self.degrees_of_freedom))
+
+    @property
+    def log_likelihood(self) -> float:
+        variance = self.squared_residuals / self.observations
+        return -self.observations / 2 * (1 + math.log(2 * math.pi * variance)) if variance else math.nan
+
+    @property
+    def criteria(self) -> Criteria:
+        return information_criteria(self.log_likelihood, self.coefficients, self.observations)
+
+    @property
+    def f_statistic(self) -> float:
+        """Against a model with only a constant."""
+        explained = ratio(self.total_squares - self.squared_residuals, self.coefficients - 1)
+        return ratio(explained, self.standard_error**2) if explained >= 0 else math.nan
+
+
+def ratio(numerator: Any, denominator: Any) -> float:
+    """NaN where the denominator is zero."""
+    return float(numerator / denominator) if denominator else math.nan

@@ -1,1 +1,0 @@
-"""The equation object: least squares, its tests and its forecasts."""

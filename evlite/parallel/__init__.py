@@ -1,0 +1,4 @@
+"""Running independent tasks on this machine's cores or on a Dask cluster.
+
+It imports only `errors`. Start at `processes`.
+"""

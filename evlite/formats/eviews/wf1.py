@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.formats import limits
 from evlite.formats.damage import Damaged, PageLoader, printable, require
-from evlite.formats.eviews import common
+from evlite.formats.eviews import common, readers
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated
 from evlite.formats.eviews.wf1_objects import SERIES, TYPE_NAMES, read_labels, read_object
 from evlite.workfile.calendar import Calendar
@@ -70,14 +71,19 @@ def _read_page(file: Block, header: Block) -> tuple[Page, list[str]]:
     lengths = (block.read("i", 0) for block in series if block.size)
     require(loader.observations > 0 and loader.observations in lengths, "a page's length is wrong")
     file.budget.spend(8 * loader.observations)
+    waiting = []
     for name, entry in entries:
         kind = TYPE_NAMES.get(entry.read("H", 62), "other")
-        loader.load(name, kind, partial(_read_entry, file, entry))
+        if reader := readers.find("wf1", kind):
+            waiting.append((name, kind, partial(_read_entry, file, entry, reader)))
+        else:
+            loader.load(name, kind, partial(_read_entry, file, entry, read_object, kind))
     calendar, identifiers = _calendar(header, closing, loader)
     # A page with identifiers resolves its sample to row numbers, which are not its dates.
     spellings = [closing.typed_sample] if identifiers else [closing.resolved_sample, closing.typed_sample]
     sample = common.stored_sample(loader, calendar, spellings)
     page = Page(printable(closing.name) or "Untitled", calendar, sample, identifiers=identifiers)
+    readers.load_all(loader, page, waiting)
     return page, loader.finish(page)
 
 
@@ -96,8 +102,8 @@ def _directory(file: Block, header: Block) -> Iterator[tuple[str, Block]]:
         yield name, entry
 
 
-def _read_entry(file: Block, entry: Block) -> WorkfileObject:
-    item = read_object(entry.read("H", 62), entry.child(4))
+def _read_entry(file: Block, entry: Block, read: readers.Reader, about: Any) -> WorkfileObject:
+    item = read(entry.child(4), about)
     if label := entry.read("I", 54):
         item.labels = read_labels(file.text(label))
     return item

@@ -12,7 +12,6 @@ from evlite.formats.damage import Unreadable, require
 from evlite.formats.eviews import blocks
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated, with_nan
 from evlite.formats.eviews.common import lines_of, unknown_type
-from evlite.formats.eviews.wf1_sspace import read_sspace
 from evlite.language.words import split_terms
 from evlite.objects.group import Group
 from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Sym, Vector
@@ -37,12 +36,14 @@ TYPE_NAMES = {
     11: "string",
     12: "pool",
     13: "sspace",
+    14: "logl",
     15: "alpha",
     18: "spool",
     19: "graph",
     35: "scalar",
     38: "group",
     40: "sym",
+    41: "matrix",
     42: "vector",
     43: "coef",
     SERIES: "series",
@@ -53,10 +54,10 @@ _LONG_TEXT, _NUMBER, _SHORT_TEXT = 1, 3, 5
 _RULE = 12
 
 
-def read_object(type_code: int, block: Block) -> WorkfileObject:
+def read_object(block: Block, kind: str) -> WorkfileObject:
     # The storage kind says more than the type code: a formula series, say, has the code of a series.
     if block.kind not in _READERS:
-        known = TYPE_NAMES.get(type_code) in ("series", "alpha")
+        known = kind in ("series", "alpha")
         raise Unreadable("it is a formula or a link, not values") if known else unknown_type()
     require(block.size, "it is empty")
     return _READERS[block.kind](block)
@@ -139,7 +140,6 @@ _READERS: dict[int, Callable[[Block], WorkfileObject]] = {
     30: lambda block: Group(split_terms(block.text(0))),
     32: _scalar,
     33: _text,
-    49: read_sspace,
     57: _table,
     65: lambda block: NamedSample(block.text(0).strip() or "@all"),
     66: lambda block: Alpha(blocks.strings(block, block.read("i", 0), block.read("H", 20))),

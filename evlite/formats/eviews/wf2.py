@@ -16,10 +16,9 @@ from numpy.typing import NDArray
 from evlite.errors import EvliteError
 from evlite.formats import limits
 from evlite.formats.damage import Damaged, PageLoader, Unreadable, entry, parse_json, printable, require
-from evlite.formats.eviews import common
+from evlite.formats.eviews import common, readers
 from evlite.formats.tabular.dates import frequency_of
 from evlite.language.words import split_terms
-from evlite.models.sspace.sspace import StateSpace
 from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
 from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Sym, Vector
@@ -60,16 +59,18 @@ def _read_page(record: Any) -> tuple[Page, list[str]]:
     loader, items = PageLoader(entry(record, "range", int)), entry(record, "_objects", list)
     lengths = (len(item["data"]) for item in items if isinstance(entry(item, "data", object, ()), list))
     require(loader.observations > 0 and loader.observations in lengths, "a page's length is wrong")
-    indices = {}
+    indices, waiting = {}, []
     for item in items:
         name, stored_type = entry(item, "_name", str), entry(item, "_type", str)
         if stored_type == "index":
             indices[name.lower()] = item
+            continue
+        kind = entry(item, "_basetype", str, stored_type).lower()
+        kind = _TYPE_NAMES.get(kind, kind)
+        if reader := readers.find("wf2", kind):
+            waiting.append((name, kind, partial(_labelled, item, reader)))
         else:
-            kind = entry(item, "_basetype", str, stored_type).lower()
-            loader.load(name, _TYPE_NAMES.get(kind, kind), partial(_read_object, item))
-            if isinstance(loader.objects.get(name.lower()), StateSpace):
-                loader.remark(f"only the text of the sspace {name.upper()} was loaded. Run its ml again.")
+            loader.load(name, kind, partial(_labelled, item, _read_object, kind))
     try:
         calendar, identifiers = _calendar(record, indices, loader)
     except EvliteError as error:
@@ -80,6 +81,7 @@ def _read_page(record: Any) -> tuple[Page, list[str]]:
     )
     name = printable(entry(record, "page name", str, "")) or "Untitled"
     page = Page(name, calendar, sample, identifiers=identifiers)
+    readers.load_all(loader, page, waiting)
     return page, loader.finish(page)
 
 
@@ -93,7 +95,7 @@ def _calendar(record: Any, indices: dict[str, Any], loader: PageLoader) -> tuple
         frequency = parse_frequency(code)
         first = periods_of(frequency, whole_days(np.array([_date_number(entry(stated, "start", str))])))
         return Calendar.regular(frequency, int(first[0]), loader.observations), []
-    dates = _numbers(indices["@date"])
+    dates = numbers(indices["@date"])
     require(len(dates) == loader.observations, "its dates do not match its length")
     frequency = code.lower() if code.lower() in NAMES else frequency_of(np.unique(whole_days(dates)))
     restarts = np.diff(dates) <= 0
@@ -107,13 +109,15 @@ def _calendar(record: Any, indices: dict[str, Any], loader: PageLoader) -> tuple
     return common.identified_calendar(frequency, dates, np.cumsum([1.0, *restarts])), []
 
 
-def _read_object(item: dict[str, Any]) -> WorkfileObject:
+def _read_object(item: dict[str, Any], kind: str) -> WorkfileObject:
     stored_type = item["_type"].rstrip("0123456789")  # a version: sample5
-    if item.get("_basetype") == "sspace":
-        stored_type = "sspace"
     if stored_type not in _READERS:
         raise common.unknown_type()
-    result = _READERS[stored_type](item)
+    return _READERS[stored_type](item)
+
+
+def _labelled(item: dict[str, Any], read: readers.Reader, about: Any) -> WorkfileObject:
+    result = read(item, about)
     for key, value in entry(item, "_labels", dict, {}).items():
         result.labels[key] = "\n".join(map(str, value)) if isinstance(value, list) else str(value)
     return result
@@ -138,13 +142,13 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _numbers(item: dict[str, Any]) -> Floats:
+def numbers(item: dict[str, Any]) -> Floats:
     data = entry(item, "data", list)
     values = [value if type(value) is float else _number(value) for value in data]
     return without_infinities(np.array(values, dtype=float))
 
 
-def _strings(item: dict[str, Any]) -> NDArray[Any]:
+def strings(item: dict[str, Any]) -> NDArray[Any]:
     data = entry(item, "data", list, [])
     require(all(isinstance(value, str) for value in data), "a value is no string")
     return np.array(data, dtype=object)
@@ -153,23 +157,16 @@ def _strings(item: dict[str, Any]) -> NDArray[Any]:
 def _series(item: dict[str, Any]) -> Series:
     if "data" not in item:
         raise Unreadable("it is a formula or a link, not values")
-    return Series(_numbers(item))
+    return Series(numbers(item))
 
 
-def _lines(item: dict[str, Any]) -> list[str]:
-    return common.lines_of("\n".join(_strings(item)))
+def lines(item: dict[str, Any]) -> list[str]:
+    return common.lines_of("\n".join(strings(item)))
 
 
-def _sspace(item: dict[str, Any]) -> StateSpace:
-    """Models and systems keep their text in `data`. Where an sspace keeps its estimates is not known."""
-    if not (lines := _lines(item)):
-        raise Unreadable("save it from EViews as .wf1")
-    return StateSpace(lines)
-
-
-def _matrix(item: dict[str, Any]) -> Floats:
+def matrix(item: dict[str, Any]) -> Floats:
     """Stored column by column, and a sym as its lower triangle."""
-    values, columns = _numbers(item), entry(item, "columns", int, 1)
+    values, columns = numbers(item), entry(item, "columns", int, 1)
     if item["_type"] == "tri_matrix":
         return common.unpack_triangle(values, max(columns, 0))
     require(0 < columns <= len(values) and len(values) % columns == 0, "its size does not match its values")
@@ -179,17 +176,16 @@ def _matrix(item: dict[str, Any]) -> Floats:
 _READERS: dict[str, Callable[[dict[str, Any]], WorkfileObject]] = {
     "series_double": _series,
     "series_float": _series,
-    "seriesalpha": lambda item: Alpha(_strings(item)),
-    "coefficient": lambda item: Coef(_matrix(item)),
-    "vector": lambda item: Vector(_matrix(item)),
-    "rowvector": lambda item: RowVector(_numbers(item)[None, :]),
-    "matrix": lambda item: Matrix(_matrix(item)),
-    "tri_matrix": lambda item: Sym(_matrix(item)),
-    "scalar": lambda item: Scalar(_numbers({"data": [item.get("value", 0.0)]}).item()),
+    "seriesalpha": lambda item: Alpha(strings(item)),
+    "coefficient": lambda item: Coef(matrix(item)),
+    "vector": lambda item: Vector(matrix(item)),
+    "rowvector": lambda item: RowVector(numbers(item)[None, :]),
+    "matrix": lambda item: Matrix(matrix(item)),
+    "tri_matrix": lambda item: Sym(matrix(item)),
+    "scalar": lambda item: Scalar(numbers({"data": [item.get("value", 0.0)]}).item()),
     "stringobj": lambda item: String(entry(item, "value", str, "")),
-    "vecalpha": lambda item: SVector(_strings(item)[:, None]),
-    "text": lambda item: Text(_lines(item)),
-    "sspace": _sspace,
+    "vecalpha": lambda item: SVector(strings(item)[:, None]),
+    "text": lambda item: Text(lines(item)),
     "serieslist": lambda item: Group(split_terms(entry(item, "list string", str, ""))),
     "sample": lambda item: NamedSample(entry(item, "value", str, "@all")),
 }

@@ -1,13 +1,16 @@
-"""A state space model in a .wf1 file: its text, and the estimates stored before it."""
+"""A state space model in a workfile: its text, and in a .wf1 the estimates stored before it."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from evlite.formats.damage import Damaged, require
-from evlite.formats.eviews import blocks
+from evlite.formats.damage import Damaged, Unreadable, require
+from evlite.formats.eviews import blocks, wf2
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated, with_nan
 from evlite.formats.eviews.common import lines_of
+from evlite.formats.eviews.readers import Source, wf1_reader, wf2_reader
 from evlite.language.words import split_terms
 from evlite.models.estimates import Estimates
 from evlite.models.sspace.from_eviews import restored_sspace
@@ -17,13 +20,23 @@ from evlite.numerics.arrays import Floats
 _HEADINGS = 90  # where the descriptors of the output's heading lines and of the options begin
 
 
-def read_sspace(block: Block) -> StateSpace:
+@wf1_reader("sspace")
+def read_sspace(block: Block, source: Source) -> StateSpace:
     block.budget.spend(block.payload_size)
     lines = lines_of(terminated(block.payload))
     try:
         return _estimated(block, lines)
     except Damaged:  # as a model that was never estimated looks. Its text is all that ml needs.
         return StateSpace(lines)
+
+
+@wf2_reader("sspace")
+def read_sspace_text(record: dict[str, Any], source: Source) -> StateSpace:
+    """Models and systems keep their text in `data`. Where an sspace keeps its estimates is not known."""
+    if not (lines := wf2.lines(record)):
+        raise Unreadable("save it from EViews as .wf1")
+    source.remark(f"only the text of the sspace {source.name.upper()} was loaded. Run its ml again.")
+    return StateSpace(lines)
 
 
 def _estimated(block: Block, lines: list[str]) -> StateSpace:

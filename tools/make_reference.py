@@ -101,8 +101,7 @@ def _section(entry: Entry, level: str, note: str = "") -> list[str]:
 def _unsupported() -> list[str]:
     groups: dict[tuple[str, str], list[str]] = defaultdict(list)
     for kind, owner, name in sorted(registry.missing()):
-        if registry.find(kind, name, owner) is None:
-            groups[owner, kind].append(name)
+        groups[owner, kind].append(name)
     nouns = {"command": "commands", "function": "functions", "proc": "procs and views", "member": "members"}
     rows = [(f"{owner} {nouns[kind]}", _codes(names)) for (owner, kind), names in sorted(groups.items())]
     opening = "These are valid EViews. evlite stops at them and says so, and `evlite check` lists them."

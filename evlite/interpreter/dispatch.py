@@ -18,7 +18,7 @@ from evlite.objects.group import Group, checked_list
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.values import to_integer
 from evlite.runtime import registry
-from evlite.runtime.call import Call, parse_options
+from evlite.runtime.call import Call, options_and_arguments, parse_options
 from evlite.runtime.context import Context
 from evlite.runtime.registry import Entry
 from evlite.workfile.page import WorkfileObject
@@ -141,13 +141,13 @@ def _owner_name(context: Context, owner: str) -> str:
 
 
 def _call_maker(context: Context, entry: Entry, command: Command) -> Callable[[], Call]:
-    options, arguments = ("", command.tail) if entry.free_text else (command.options, command.arguments)
+    options, arguments = options_and_arguments(entry, command, context.find)
     fixed = None if "!" in options or "%" in options else parse_options(options, entry)
 
     def make() -> Call:
         parsed = fixed or parse_options(substitute(options, context.variables, strict=False), entry)
-        for option in parsed.ignored:
-            context.warn(f"The option {option} of {entry.name} only changes looks, and is ignored.")
+        for warning in parsed.warnings:
+            context.warn(warning)
         return Call(context, entry, parsed, arguments)
 
     return make

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from evlite.errors import EvliteError, did_you_mean, unsupported
+from evlite.language.statements import Command
 from evlite.language.substitution import substitute
 from evlite.language.words import split_commas, split_equation, split_words, unquote
+from evlite.runtime import vocabulary
 from evlite.runtime.registry import Entry
 
 if TYPE_CHECKING:
@@ -22,12 +24,28 @@ class Options:
 
     given: dict[str, str]  # "m=" to its unquoted value, "showopts" to ""
     positional: tuple[str, ...]
-    ignored: tuple[str, ...]  # unknown options of a cosmetic entry
+    warnings: tuple[str, ...]  # one for each option that is passed over
     text: str
 
 
+def options_and_arguments(
+    entry: Entry, command: Command, is_object: Callable[[str], object]
+) -> tuple[str, str]:
+    """The two texts. In `e.ls (y/x) c` and `e.wald (c(1)+1)=0` the brackets open the arguments."""
+    if entry.free_text:
+        return "", command.tail
+    items = split_commas(command.options)
+    if len(items) != 1 or entry.positional or entry.cosmetic or split_equation(items[0]):
+        return command.options, command.arguments
+    item, name = items[0].lower(), vocabulary.option_name(items[0])
+    if item in entry.options or item[0] in "!%" or name in vocabulary.options_of(entry.names, entry.owners):
+        return command.options, command.arguments
+    is_expression = is_object(item) if item == name else True
+    return ("", command.tail) if is_expression and command.arguments else (command.options, command.arguments)
+
+
 def parse_options(text: str, entry: Entry) -> Options:
-    given, positional, ignored = {}, [], []
+    given, positional, warnings = {}, [], []
     for item in filter(None, split_commas(text)):
         sides = split_equation(item)
         key = f"{sides[0].lower()}=" if sides else unquote(item).lower()
@@ -35,18 +53,34 @@ def parse_options(text: str, entry: Entry) -> Options:
             given[key] = unquote(sides[1]) if sides else ""
         elif key in entry.missing_options:
             raise unsupported(f"The option {item} of {entry.name}")
-        elif entry.positional and sides is None:
+        elif entry.positional and sides is None and not (key == "prompt" and _has_dialog(entry)):
             positional.append(item)
-        elif entry.cosmetic:
-            ignored.append(item)
         else:
-            listed = (
-                f"Its options are {', '.join(entry.options)}" if entry.options else "It takes no options."
-            )
-            raise EvliteError(
-                f"{entry.name} has no option {item}.", did_you_mean(key, entry.options) or listed
-            )
-    return Options(given, tuple(positional), tuple(ignored), text.strip())
+            warnings.append(passed_over(item, entry))
+    return Options(given, tuple(positional), tuple(warnings), text.strip())
+
+
+def _has_dialog(entry: Entry) -> bool:
+    return f"{vocabulary.HARMLESS}prompt" in vocabulary.options_of(entry.names, entry.owners)
+
+
+def passed_over(item: str, entry: Entry) -> str:
+    """The warning for an option that the entry lacks. An error if EViews might act on it.
+
+    EViews passes over an option that it does not know, and working programs hold such options.
+    """
+    documented, name = vocabulary.options_of(entry.names, entry.owners), vocabulary.option_name(item)
+    is_harmless = name == "prompt" or vocabulary.HARMLESS + name in documented
+    if is_harmless or (entry.cosmetic and (name in documented or not name)):
+        return f"The option {item} of {entry.name} only changes looks, and is ignored."
+    if name in documented or (name.isdecimal() and vocabulary.ANY_NUMBER in documented):
+        raise unsupported(f"The option {item} of {entry.name}")
+    own = f"Its options are {', '.join(entry.options)}" if entry.options else "It takes no options."
+    hint = did_you_mean(name, {*entry.options, *filter(vocabulary.option_name, documented)}) or own
+    may_be_value = not name or (vocabulary.ANY_WORD in documented and not name.endswith("="))
+    if not entry.cosmetic and (may_be_value or vocabulary.UNLISTED in documented):
+        raise EvliteError(f"{entry.name} has no option {item}.", hint)
+    return f"{entry.name} has no option {item}, so it is ignored. {hint}"
 
 
 @dataclass(slots=True)
@@ -85,6 +119,10 @@ class Call:
     def expect_no_arguments(self) -> None:
         if self.raw:
             raise self.usage_error(f'{self.entry.name} takes no arguments, but "{self.text}" follows it.')
+
+    def pass_over(self, item: str) -> None:
+        """For a positional word that turns out to mean nothing here: see `passed_over`."""
+        self.context.warn(passed_over(item, self.entry))
 
     def flag(self, *names: str) -> bool:
         """Whether any of these options without a value was given."""

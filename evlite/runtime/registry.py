@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from evlite.errors import EvliteError, did_you_mean, unsupported
+from evlite.runtime import vocabulary
 from evlite.workfile.page import OBJECT_TYPES, WorkfileObject
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -41,12 +42,15 @@ class Entry:
     example: str = ""
     # Help by option: "m=" takes a value, "showopts" is a flag.
     options: Mapping[str, str] = field(default_factory=dict)
-    # Options that EViews has and evlite refuses.
+    # Options to refuse, beside those that `vocabulary` knows and `options` lacks.
     missing_options: tuple[str, ...] = ()
     # Other words may stand among the options: freeze(name), vector(3).
     positional: bool = False
-    # Only looks are at stake, so an unknown option is a warning.
+    # Only looks are at stake, so an option that evlite lacks is a warning.
     cosmetic: bool = False
+    # Turns the argument text into a plain value or raises, without a workfile. `run` calls it, and so does
+    # `evlite check`, which then checks each expression tree in the value.
+    reads: Callable[[str], object] | None = None
     # No options: a leading bracket belongs to the arguments.
     free_text: bool = False
     # A command that makes an object of this type, and so allows `type name.proc ...`.
@@ -135,7 +139,7 @@ def elementwise(*names: str, **details: Any) -> Callable[[F], F]:
 
 
 def not_supported(kind: str, names: str, *, owners: str = "", hint: str = "") -> None:
-    """Name what EViews has and evlite lacks, so that it is not mistaken for a typing error."""
+    """Give a hint for what evlite lacks, or name something of EViews' that `vocabulary` does not."""
     for owner in owners.split() or [""]:
         for name in names.split():
             _missing[_namespace(kind), owner, name] = hint
@@ -176,10 +180,11 @@ def entries() -> list[Entry]:
     return list(dict.fromkeys(_entries.values()))
 
 
-def missing() -> list[tuple[str, str, str]]:
-    """(kind, owner, name) of everything known to be unsupported."""
+def missing() -> list[vocabulary.Key]:
+    """(kind, owner, name) of everything that EViews has and evlite lacks."""
     load()
-    return [key for key in _missing if key not in _entries]
+    known = dict.fromkeys([*vocabulary.documented(), *_missing])
+    return [(kind, owner, name) for kind, owner, name in known if not find(kind, name, owner)]
 
 
 def names(kind: str, owner: str = "") -> Iterator[str]:
@@ -203,13 +208,20 @@ def lookup(kind: str, name: str, owner: str = "") -> Entry:
     load()
     if entry := find(kind, name, owner):
         return entry
-    for key in ((_namespace(kind), owner, name), (_namespace(kind), ANY_OBJECT, name)):
-        if key in _missing:
-            raise unsupported(f"{owner}.{name}" if owner else name, _missing[key])
-    if _namespace(kind) == "proc" and len(name) >= SHORTEST_ABBREVIATION:
+    kind, owners = _namespace(kind), (owner, ANY_OBJECT) if owner else ("",)
+    lacking = {key[2]: _missing.get(key, "") for key in _lacking(kind, owners)}
+    if name not in lacking and kind == "proc" and len(name) >= SHORTEST_ABBREVIATION:
         longer = {find(kind, full, owner) for full in names(kind, owner) if full.startswith(name)}
         if len(longer) == 1 and (entry := longer.pop()):
             return entry
-    what = "proc or view" if _namespace(kind) == "proc" else kind
+        name = name if longer else next((full for full in lacking if full.startswith(name)), name)
+    if name in lacking:
+        raise unsupported(f"{owner}.{name}" if owner else name, lacking[name])
+    what = "proc or view" if kind == "proc" else kind
     problem = f"{name.upper()} is not a {what}" + (f" of {owner} objects." if owner else ".")
-    raise EvliteError(problem, did_you_mean(name, names(kind, owner)))
+    raise EvliteError(problem, did_you_mean(name, [*names(kind, owner), *lacking]))
+
+
+@cache
+def _lacking(kind: str, owners: tuple[str, ...]) -> list[vocabulary.Key]:
+    return [key for key in (*vocabulary.documented(), *_missing) if key[0] == kind and key[1] in owners]

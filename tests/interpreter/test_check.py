@@ -33,22 +33,20 @@ def findings(folder, text):
         ("table t\n!n = t.@cout", "error", "not a member of table"),
         ("{%t}.setformatt(1) f.2", "error", "Did you mean setformat?"),
         ("freeze(t) g.sheat", "error", "Did you mean sheet?"),
-        ("spool s\ns.append(nmae={%a}) t", "error", "Did you mean name=?"),
-        ("delete(noer) x", "error", "noerr"),
+        ("spool s\ns.append(nmae={%a}) t", "warning", "Did you mean name=?"),
+        ("delete(noer) x", "warning", "noerr"),
         ("subroutine f(group g)\ng.deleterow(1)\nendsub", "error", "of group objects"),
         ("subroutine f(scalar k)\nendsub\ncall f(1, 2)", "error", "takes 1 argument"),
         ("call absent", "error", "no subroutine"),
         ("include absent", "error", "File not found"),
         ("call elsewhere\ninclude absent", "error", "File not found"),
-        ("{%m}.makegroup(a, n) g @endog", "unsupported", "makegroup is valid"),
-        ("series {%x}\n{%m}.solve", "unsupported", "solve is valid"),
+        ("series {%x}\n{%m}.sur", "unsupported", "sur is valid"),
         ("exitloop", "error", "outside any loop"),
         ("!n = 1\nif !n then", "error", "no endif"),
-        ("model m", "unsupported", "model is valid EViews"),
-        ("m.solve", "unsupported", "solve is valid EViews"),
+        ("pool p", "unsupported", "pool is valid EViews"),
+        ("s.sur", "unsupported", "sur is valid EViews"),
         ("series x\nx.x13 a", "unsupported", "series.x13"),
-        ("eq.tsls y c x @ z", "unsupported", "tsls is valid"),
-        ("group g y ar(1)", "unsupported", "ar is valid"),
+        ("eq.midas y c @ z", "unsupported", "midas is valid"),
         ("fetch(d=db) {%list}", "unsupported", "wfopen or import"),
         ('!r = @uiedit(%a, "Name") {%op} 1', "unsupported", "@uiedit"),
         ("%n = _this.@name", "unsupported", "add-in"),
@@ -107,7 +105,7 @@ def test_no_wolf_is_cried(tmp_path):
 
 
 def test_every_fault_is_listed_even_when_blocks_do_not_nest(tmp_path):
-    found = findings(tmp_path, "model m\nif 1 then\n!x = @aa(1) + @bb(2)\nm.solve\nfor !i = 1\nnext")
+    found = findings(tmp_path, "pool m\nif 1 then\n!x = @aa(1) + @bb(2)\nm.ranhaus\nfor !i = 1\nnext")
     assert [(each.line.number, each.level) for each in found] == [
         (1, "unsupported"),
         (2, "error"),

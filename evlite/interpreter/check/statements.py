@@ -25,7 +25,7 @@ from evlite.language.words import (
     unquote,
 )
 from evlite.runtime import registry
-from evlite.runtime.call import parse_options
+from evlite.runtime.call import options_and_arguments, parse_options
 from evlite.runtime.context import add_in_object
 from evlite.runtime.registry import ANY_OBJECT, Entry
 from evlite.workfile.page import RESERVED_NAMES, check_name
@@ -162,6 +162,8 @@ class Reviewer:
 
     def _proc(self, command: Command) -> None:
         entry = self._for_any_kind(command.owner, "proc", command.name, lambda e: _options(e, command))
+        for warning in _options(entry, command) if entry else ():
+            self.warn(warning)
         if entry is not None and entry.name != "append":  # appended lines are read when they are used
             self._arguments(entry, command)
 
@@ -170,7 +172,8 @@ class Reviewer:
         if first and command.name in _all_kinds():
             self.kinds.setdefault(first.group().lower(), set()).add(command.name)
         entry = command_entry(command.name, self.kinds.get)
-        _options(entry, command)
+        for warning in _options(entry, command):
+            self.warn(warning)
         if entry.declares:
             self._declaration(entry, command)
         elif entry.name in ("show", "print", "freeze", "do"):
@@ -259,10 +262,12 @@ def _count(entry: Entry, arguments: tuple[tree.Node, ...]) -> list[str]:
     return signature.kinds(entry, len(arguments))
 
 
-def _options(entry: Entry, command: Command) -> None:
+def _options(entry: Entry, command: Command) -> tuple[str, ...]:
     if entry.free_text:
-        return
+        return ()
     if command.arguments.startswith("(") and not command.options and not take_brackets(command.arguments):
         raise EvliteError("Syntax error: the bracket round the options is not closed.")
-    items = split_commas(command.options)
-    parse_options(",".join(i for i in items if not re.search(f"[{UNKNOWN}!%]", i.partition("=")[0])), entry)
+    items = split_commas(options_and_arguments(entry, command, lambda _: False)[0])
+    return parse_options(
+        ",".join(i for i in items if not re.search(f"[{UNKNOWN}!%]", i.partition("=")[0])), entry
+    ).warnings

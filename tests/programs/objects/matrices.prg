@@ -22,4 +22,3 @@ param c(1) -4 alpha(2) .5
 ' fails: v = m => cannot be assigned to a vector
 ' fails: matrix r = v*m => columns of the first
 ' fails: matrix(100000, 100000) huge => too large
-' fails: v.fill(x) 1 => has no option x

@@ -20,7 +20,6 @@ eq.ls (w - 4)/x c
 ' check: eq.@coefs => 4
 eq.ls (w/2) c x
 ' check: eq.@coefs => 2 2
-' fails: eq.ls(showopt) w c => Did you mean showopts?
 ' fails: eq.ls (w/nothing) c => NOTHING is not defined
 
 ' Nonlinear, from zero.

@@ -122,7 +122,7 @@ def set_error_limit(context: Context, call: Call) -> None:
 
     Something that evlite does not support always ends the program, since EViews would have run it.
     """
-    context.errors.limit = _count(context, call.raw, least=1)
+    context.errors.limit = max(_count(context, call.raw, least=0), 1)
 
 
 @command("seterrcount", syntax="seterrcount count", example="seterrcount 0", free_text=True)

@@ -30,13 +30,13 @@ def set_sample(context: Context, call: Call) -> None:
 def _sample_scope(context: Context, call: Call, restores: bool) -> None:
     if call.raw.lower() != "smpl":
         raise call.usage_error(f"{call.entry.name} must be followed by smpl.")
-    if context.scope is not None:
-        context.scope.restores_sample = restores
+    if (scope := context.scope) is not None:
+        scope.saved_sample = (scope.saved_sample or (context.page, context.page.sample)) if restores else None
 
 
 @command("local", syntax="local smpl", example="local smpl")
 def local_sample(context: Context, call: Call) -> None:
-    """In a subroutine: put the sample back as it was when the subroutine ends."""
+    """In a subroutine: when it ends, put the sample back as it is now."""
     _sample_scope(context, call, True)
 
 

@@ -17,13 +17,14 @@ from evlite.runtime.registry import command
     syntax="rndseed number",
     example="rndseed 1",
     options={"type=": "EViews' generator; evlite always uses numpy's"},
+    positional=True,
 )
 def set_seed(context: Context, call: Call) -> None:
     """Make later random draws repeatable. The stream is numpy's, not EViews'."""
     seed = context.number(call.raw)
     if not 0 <= seed < 2**63:
         raise call.usage_error("The seed must be a whole number, 0 or more.")
-    if call.option("type"):
+    if call.option("type") or call.options.positional:
         context.warn("rndseed(type=) has no effect: evlite always uses numpy's generator.")
     context.seed = int(seed)
     context.random = np.random.default_rng(context.seed)

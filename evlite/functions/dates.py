@@ -9,16 +9,17 @@ from datetime import datetime
 import numpy as np
 
 from evlite.errors import EvliteError, shorten
-from evlite.functions import date_formats
 from evlite.functions.arguments import at_least, one_of
-from evlite.functions.date_formats import MILLISECONDS_IN_DAY, NUMBERS, date_number, to_moment
 from evlite.objects.matrix import Matrix
 from evlite.objects.series import Series
 from evlite.objects.values import array_operands, shaped_like, to_number, to_string
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
+from evlite.workfile import date_formats
+from evlite.workfile.date_formats import MILLISECONDS_IN_DAY, NUMBERS, date_number, to_moment
 
 NA = math.nan
+_BASE = datetime(2001, 1, 1)
 
 # A unit is a number of months, a number of milliseconds, or "b", the business day.
 _MONTHS = {
@@ -71,7 +72,7 @@ def _number(moment: datetime | None) -> float:
 def date_value(context: Context, text: str, format: str | None = None) -> float:
     """The date number of a string, or NA. Without a format the usual forms are tried, month before day."""
     if format is None:
-        return _number(date_formats.guess_date(text, _frequency(context)))
+        return date_formats.guess_date(text, _frequency(context))
     return _number(date_formats.read_date(text, format))
 
 
@@ -79,22 +80,24 @@ def date_value(context: Context, text: str, format: str | None = None) -> float:
 def date_string(context: Context, date: float, format: str | None = None) -> str:
     """A date number as a string.
 
-    The codes are yyyy, yy, s (half-year), q, mm, mon, month, ww, ddd, dd, w, wdy, weekday, hh, hm, am,
-    mi, ss and f (the page's frequency). Capitals give leading zeros or capital letters. Text in square
-    brackets is copied.
+    The codes are yyyy, yy, s (half-year), q, mm, mon, month, ww, ddd, bbb (business day), dd, day (1st), w,
+    wdy, weekday, hh, hm, am, a, mi, ss and f (the page's frequency). Capitals give leading zeros or
+    capital letters. Text in square brackets is copied.
     """
     moment = to_moment(date)
     if moment is None:
         return ""
     if format is None:
-        format = "mm/dd/yyyy" + (" HH:MI:SS" if moment.second else " HH:MI" if date % 1 else "")
+        parts = (moment.hour, moment.minute, moment.second, moment.microsecond)
+        needed = max((place for place, part in enumerate(parts, 1) if part), default=0)
+        format = "mm/dd/yyyy" + "".join((" hh", ":mi", ":ss", ".sss")[:needed])
     return date_formats.write_date(moment, format, _frequency(context))
 
 
 @function("@datepart", example='@datepart(730088, "mm")')
 def date_part(date: float, part: str) -> float:
     """One part of a date, by its code in @datestr."""
-    code = {"y": "yyyy", "a": "yyyy", "m": "mm", "month": "mm", "d": "dd"}.get(part.lower(), part)
+    code = {"y": "yyyy", "a": "yyyy", "m": "mm", "month": "mm", "d": "dd", "h": "hh"}.get(part.lower(), part)
     value, moment = NUMBERS[one_of(code, NUMBERS, "a part of a date")][1], to_moment(date)
     return NA if moment is None else value(moment)
 
@@ -121,6 +124,9 @@ def make_date(first: Value, second: Value, *others: Value) -> Value:
     text = to_string(parts.pop())
     arrays = array_operands(parts)
     columns = [part.values if isinstance(part, Series | Matrix) else to_number(part) for part in parts]
+    tenths = 10 * np.asarray(columns[0])
+    if text.lower().endswith("y.mm") and not (np.abs(tenths - tenths.round()) > 1e-6).any():
+        columns[0] = tenths.round() // 10 + tenths.round() % 10 / 100  # 2004.7 is July, as 2004.07 is
     dates = np.vectorize(lambda *numbers: _from_numbers(numbers, text), otypes=[float])(*columns)
     return shaped_like(dates, arrays) if arrays else float(dates)
 
@@ -145,53 +151,68 @@ def _business_number(date: float) -> int:
     return 5 * weeks + min(weekday, 4)
 
 
+def _on_business_day(date: float) -> float:
+    """A weekend becomes the Monday after it."""
+    return date + 7 - int(date) % 7 if int(date) % 7 > 4 else date
+
+
 def _business_day(number: int) -> float:
     return 7.0 * (number // 5) + number % 5
 
 
 @function("@dateadd", example='@dateadd(730088, 2, "q")')
-def add(context: Context, date: float, offset: float, unit: str | None = None) -> float:
-    """A date so many units later. The default unit is the page's frequency."""
+def add(context: Context, date: float, offset: float, unit: str | None = None, stay: float = 0) -> float:
+    """A date so many units later. The default unit is the page's frequency.
+
+    Business days are counted from the Monday after a weekend, or with `stay` from the weekend itself.
+    """
     unit, moment = _unit(context, unit), to_moment(date)
     if moment is None or not abs(offset) < 1e15:
         return NA
     if unit in _MONTHS:
         return _in_month(moment, _month_number(moment) + int(offset) * _MONTHS[unit])
     if unit == "b":
-        back_from_weekend = offset < 0 and moment.weekday() > 4
+        date = date if stay else _on_business_day(date)
+        if not int(offset):
+            return date
+        back_from_weekend = offset < 0 and int(date) % 7 > 4
         return _business_day(_business_number(date) + int(offset) + back_from_weekend) + date % 1
     return _number(to_moment(date + offset * _MILLISECONDS[unit] / _DAY))
 
 
 @function("@datediff", example='@datediff(730088, 729754, "mm")')
-def difference(context: Context, later: float, earlier: float, unit: str | None = None) -> float:
-    """The number of whole units from the second date to the first."""
+def difference(
+    context: Context, later: float, earlier: float, unit: str | None = None, stay: float = 0
+) -> float:
+    """The number of whole units from the second date to the first. `stay` is as in @dateadd."""
     unit, end, start = _unit(context, unit), to_moment(later), to_moment(earlier)
     if end is None or start is None:
         return NA
     if end < start:
-        return 0 - difference(context, earlier, later, unit)
+        return 0 - difference(context, earlier, later, unit, stay)
     if unit in _MONTHS:
         unfinished = _in_month(start, _month_number(end)) > date_number(end)
         return (_month_number(end) - _month_number(start) - unfinished) // _MONTHS[unit]
     if unit == "b":
+        later, earlier = (later, earlier) if stay else (_on_business_day(later), _on_business_day(earlier))
         return _business_number(later) - _business_number(earlier)
     return round((later - earlier) * _DAY) // _MILLISECONDS[unit]
 
 
 @function("@datefloor", example='@datefloor(730110.5, "q")')
 def floor(context: Context, date: float, unit: str | None = None, step: int = 1) -> float:
-    """The start of the unit, or run of `step` units, that holds a date. Weeks start on Monday."""
+    """The start of the unit, or run of `step` units, that holds a date. Runs start on 1 January 2001."""
     unit, moment, step = _unit(context, unit), to_moment(date), at_least(1, step, "The step")
     if moment is None:
         return NA
     if unit in _MONTHS:
-        months = _MONTHS[unit] * step
-        return _in_month(datetime(1, 1, 1), _month_number(moment) // months * months)
+        month = _month_number(moment)
+        return _in_month(_BASE, month - (month - _month_number(_BASE)) % (_MONTHS[unit] * step))
     if unit == "b":
-        return _business_day(_business_number(date) // step * step)
-    span = _MILLISECONDS[unit] * step
-    return round(date * _DAY) // span * span / _DAY
+        day = _business_number(date)
+        return _business_day(day - (day - _business_number(date_number(_BASE))) % step)
+    instant = round(date * _DAY)
+    return (instant - (instant - int(date_number(_BASE)) * _DAY) % (_MILLISECONDS[unit] * step)) / _DAY
 
 
 @function("@datenext", example='@datenext(730110.5, "q")')

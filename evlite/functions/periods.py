@@ -10,12 +10,12 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.functions import dates
-from evlite.functions.date_formats import MILLISECONDS_IN_DAY
 from evlite.functions.lags import date_text, trend
 from evlite.objects.series import Alpha, Series
 from evlite.objects.values import to_string
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
+from evlite.workfile.date_formats import MILLISECONDS_IN_DAY
 from evlite.workfile.frequency import PER_YEAR, Integers, first_days, parse_periods, periods_of
 
 

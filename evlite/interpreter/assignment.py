@@ -10,13 +10,13 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.interpreter import fast_arithmetic
-from evlite.interpreter.expressions import Code, Compiler, is_cell
+from evlite.interpreter.expressions import Code, Compiler, is_cell, with_today
 from evlite.interpreter.recursion import Recursion
 from evlite.language import tree
 from evlite.language.formula import dependent_name, growth_written_out, solve
 from evlite.language.tree import Node
 from evlite.objects.group import Group
-from evlite.objects.matrix import Matrix, SVector, Sym
+from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Sym, Vector
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import Table
@@ -46,6 +46,10 @@ class _RightSide:
     @cached_property
     def value(self) -> Code:
         return self.compiler.code(self.expression, False)
+
+    @cached_property
+    def text(self) -> Code:
+        return self.compiler.code(with_today(self.expression), False)
 
     @cached_property
     def as_series(self) -> Code:
@@ -85,7 +89,10 @@ def _as_number(context: Context, expression: Node, result: Value) -> float:
 
 
 def _variable_assignment(compiler: Compiler, name: str, expression: Node) -> Code:
-    variables, value = compiler.context.variables, compiler.code(expression, False)
+    variables, value = (
+        compiler.context.variables,
+        compiler.code(with_today(expression) if name[0] == "%" else expression, False),
+    )
 
     def assign_number() -> None:
         result = value()
@@ -105,19 +112,32 @@ def _string(value: Value) -> str:
 
 def _assign_object(context: Context, name: str, right: _RightSide) -> None:
     target = context.find(name)
-    if target is None:  # as in EViews, an undeclared name becomes a series
-        target = Series.missing(len(context.page))
-        context.store(name, target)
-    if isinstance(target, Scalar):
+    if target is None:
+        _assign_new(context, name, right)
+    elif isinstance(target, Scalar):
         target.value = right.number()
     elif isinstance(target, String):
-        target.value = _string(right.value())
+        target.value = _string(right.text())
     elif isinstance(target, Column):
         _assign_column(context, target, right.expression, right.as_series)
     elif isinstance(target, Matrix):
-        _assign_matrix(context, target, right.value())
+        _assign_matrix(context, name, target, right.value())
     else:
         _assign_whole(context, name, target, right.value())
+
+
+def _assign_new(context: Context, name: str, right: _RightSide) -> None:
+    """As in EViews, an undeclared name becomes a series, or an alpha if it is given strings."""
+    target: Column = Series.missing(len(context.page))
+    context.store(name, target)
+    if tree.Name(name) in tree.walk(right.expression):
+        _assign_column(context, target, right.expression, right.as_series)
+        return
+    value = right.as_series()
+    if type(value) is str or isinstance(value, Alpha):
+        target = Alpha.missing(len(context.page))
+        context.store(name, target)
+    _assign_column(context, target, right.expression, lambda: value)
 
 
 def _assign_column(context: Context, target: Column, expression: Node, code: Code) -> None:
@@ -143,11 +163,17 @@ def _text(value: Value) -> str:
     return "" if isinstance(value, float) and math.isnan(value) else to_string(value)
 
 
-def _assign_matrix(context: Context, target: Matrix, value: Value) -> None:
+def _assign_matrix(context: Context, name: str, target: Matrix, value: Value) -> None:
     if isinstance(value, float | str):
         target.values = np.full(target.values.shape, to_number(value))
         return
-    values = target.fitted(to_matrix(context, value).values)
+    source = to_matrix(context, value)
+    lines = {type(target), Vector if type(source) is Coef else type(source)}
+    if lines == {Vector, RowVector} and source.values.size > 1:  # the one case in which a type changes
+        (turned,) = lines - {type(target)}
+        context.store(name, turned(source.values.copy(), labels=target.labels))
+        return
+    values = target.fitted(source.values)
     if target is context.find("c") and len(values) < len(target.values):  # C never shrinks
         values = np.vstack([values, target.values[len(values) :]])
     target.values = values
@@ -182,9 +208,9 @@ def _assign_element(context: Context, name: str, indices: list[int], right: _Rig
         with context.true_names():
             context.assign(target.member_at(indices[0]), source)
     elif isinstance(target, Table):
-        result = right.value()
+        result = right.text()
         target.set_element(indices, result if isinstance(result, str) else to_number(result))
     elif isinstance(target, Alpha | SVector):
-        target.set_element(indices, _text(right.value()))
+        target.set_element(indices, _text(right.text()))
     else:
         target.set_element(indices, right.number())

@@ -53,6 +53,7 @@ class Signature:
     required: int
     variadic: bool
     returns_text: bool
+    is_series: bool  # it has no arguments and stands for a series, so it may take a lag
 
     def kinds(self, entry: Entry, count: int) -> list[str]:
         """The annotation for each of `count` arguments, or an error if that is too few or too many."""
@@ -91,6 +92,7 @@ def signature(entry: Entry) -> Signature:
         required=sum(p.default is p.empty and p.kind is not p.VAR_POSITIONAL for p in written),
         variadic=any(parameter.kind is parameter.VAR_POSITIONAL for parameter in written),
         returns_text=full.return_annotation == "str",
+        is_series=not written and full.return_annotation == "Series",
     )
 
 
@@ -112,7 +114,7 @@ def call_elementwise(entry: Entry, values: list[Value], forgiving: bool) -> Valu
     arrays = array_operands(values)
     raw = [_elementwise_operand(entry, value) for value in values]
     result = entry.run(*raw)
-    if arrays:
+    if arrays and np.ndim(result):  # @isna and its kin give one answer for a whole matrix
         return shaped_like(np.broadcast_to(result, arrays[0].values.shape).copy(), arrays)
     if entry.takes_strings and isinstance(result := np.asarray(result).item(), str):
         return result
@@ -171,22 +173,29 @@ def _converted(context: Context, entry: Entry, kind: str, index: int, value: Any
 def _mapped(
     entry: Entry, leading: list[Any], kinds: list[str], arguments: list[Any], mapped: Sequence[int]
 ) -> Value:
+    """One call for each distinct combination. From a series as the result, each row takes its own value."""
     arrays = array_operands([arguments[index] for index in mapped])
-    missing: float | str = "" if signature(entry).returns_text else math.nan
-    results = []
-    for items in zip(*(array.values.ravel().tolist() for array in arrays), strict=True):
-        if any(item != item for item in items):
-            results.append(missing)
-            continue
+    rows: dict[tuple[Any, ...], list[int]] = {}
+    for row, items in enumerate(zip(*(array.values.ravel().tolist() for array in arrays), strict=True)):
+        if all(item == item for item in items):
+            rows.setdefault(items, []).append(row)
+    results = np.empty(arrays[0].values.size, dtype=object)
+    is_text = signature(entry).returns_text
+    for items, where in rows.items():
         for index, item in zip(mapped, items, strict=True):
             arguments[index] = _ONE_AT_A_TIME[kinds[index]](item)
-        results.append(_result(entry.run(*leading, *arguments)))
-        if isinstance(results[-1], WorkfileObject):
+        result = _result(entry.run(*leading, *arguments))
+        is_column = isinstance(result, Column) and result.values.shape == arrays[0].values.shape
+        if isinstance(result, WorkfileObject) and not is_column:
             raise EvliteError(
                 f"Argument {mapped[0] + 1} of {entry.name} must be one value, not {describe(arrays[0])}."
             )
-    dtype = object if any(isinstance(result, str) for result in results) else float
-    return shaped_like(np.array(results, dtype=dtype).reshape(arrays[0].values.shape), arrays)
+        results[where] = result.values[where] if is_column else result
+        is_text = is_text or isinstance(result, str | Alpha)
+    filled = [("" if is_text else math.nan) if result is None else result for result in results]
+    return shaped_like(
+        np.array(filled, dtype=object if is_text else float).reshape(arrays[0].values.shape), arrays
+    )
 
 
 def _result(result: Any) -> Any:

@@ -11,8 +11,9 @@ from functools import partial
 from evlite.errors import EvliteError, UnsupportedError
 from evlite.interpreter import subroutines
 from evlite.interpreter.assignment import compile_assignment
+from evlite.interpreter.conditions import compile_test
 from evlite.interpreter.dispatch import compile_statement
-from evlite.interpreter.expressions import CACHE_SIZE, Code, Compiler, is_true
+from evlite.interpreter.expressions import CACHE_SIZE, Code, Compiler
 from evlite.interpreter.loops import Loop, start_loop
 from evlite.language import substitution
 from evlite.language.blocks import Block, Program
@@ -223,15 +224,12 @@ class Runner:
         return transaction
 
     def _condition(self, text: str) -> Callable[[], bool]:
-        context, compiler = self.context, self.compiler
-        dynamic = substitution.changes_shape(text)
-        code = (lambda: compiler.code(self.expand(text), False)()) if dynamic else compiler.code(text, False)
+        if substitution.changes_shape(text):
+            return lambda: self._test(self.expand(text))()
+        return self._test(text)
 
-        def test() -> bool:
-            value = code()
-            return value != 0 and value == value if type(value) is float else is_true(context, value)
-
-        return test
+    def _test(self, text: str) -> Code:
+        return self._cached(("if", text), lambda: compile_test(self.compiler, self.compiler.parse(text)))
 
     def _if(self, block: Block) -> Code:
         test, run = self._condition(block.header), self._run

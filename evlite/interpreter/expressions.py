@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from evlite.errors import EvliteError, did_you_mean
+from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.interpreter import calls, fast_arithmetic, operators
 from evlite.language import tree
 from evlite.language.parser import parse_with_warnings
 from evlite.language.substitution import undefined_variable, variable_text
 from evlite.language.tree import Node
 from evlite.objects.group import Group
+from evlite.objects.matrix import Matrix
 from evlite.objects.sample import NamedSample
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.series import Column, Series
 from evlite.objects.table import Table
-from evlite.objects.values import cell_number, describe, to_integer
+from evlite.objects.values import cell_number, describe, to_integer, to_matrix
 from evlite.runtime import registry
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import Entry
@@ -107,6 +105,10 @@ class Compiler:
             return lambda: math.nan
         if name[0] == "@" or name in ("rnd", "nrnd"):
             return self._function(registry.lookup("function", name), (), series)
+        if name.startswith("::"):
+            raise unsupported(
+                f"{name}, a name in the default database,", "Import the data into the workfile."
+            )
         find = self.context.find
 
         def read() -> Value:
@@ -125,11 +127,13 @@ class Compiler:
         symbol = node.operator
         if symbol in ("=", "<>") and tree.NA in (node.left, node.right):
             return self._na_test(node, series)
+        if not series and tree.Name("@date") in (node.left, node.right) and _is_text(node):
+            node = tree.Binary(symbol, with_today(node.left), with_today(node.right))
         left, right = self._compile(node.left, series), self._compile(node.right, series)
         on_numbers = operators.forgiving(symbol) if series else operators.ON_NUMBERS[symbol]
         if symbol == "^" and isinstance(node.left, tree.Variable) and not node.left.bracketed:
             return self._variable_power(node, left, right)
-        combine = self._combiner(node)
+        combine = self._combiner(node, series)
 
         def apply() -> Value:
             a, b = left(), right()
@@ -139,19 +143,21 @@ class Compiler:
             node, self.context.variables, (on_numbers, combine), (left, right), apply
         )
 
-    def _combiner(self, node: tree.Binary) -> Callable[[Value, Value], Value]:
-        """The operator on any values. A table's text counts as a number where only a number will do."""
+    def _combiner(self, node: tree.Binary, series: bool) -> Callable[[Value, Value], Value]:
+        """The operator on any values. A table's text counts as a number where only a number will do,
+        and beside a matrix a series or group counts as one."""
         symbol = node.operator
 
         def resolved(side: Node, value: Value, other: Value) -> Value:
+            if isinstance(other, Matrix) and isinstance(value, Series | Group) and other.values.size > 1:
+                return value if series else to_matrix(self.context, value)
             is_numeric = isinstance(value, str) and (symbol in "-*/^" or isinstance(other, float))
             return cell_number(value) if is_numeric and is_cell(self.context, side) else value
 
         def combine(a: Value, b: Value) -> Value:
             return operators.combine(symbol, resolved(node.left, a, b), resolved(node.right, b, a))
 
-        has_index = isinstance(node.left, tree.Apply) or isinstance(node.right, tree.Apply)
-        return combine if has_index else partial(operators.combine, symbol)
+        return combine
 
     def _na_test(self, node: tree.Binary, series: bool) -> Code:
         operand = self._compile(node.right if node.left == tree.NA else node.left, series)
@@ -234,6 +240,9 @@ class Compiler:
         ]
 
     def _function(self, entry: Entry, arguments: tuple[Node, ...], series: bool) -> Code:
+        if len(arguments) == 1 and calls.signature(entry).is_series:  # @obsnum(-1)
+            whole, lag = self._function(entry, (), series), self._compile(arguments[0], False)
+            return lambda: self._shift(whole(), to_integer(lag()))
         kinds = calls.signature(entry).kinds(entry, len(arguments))
         codes = self._arguments(kinds, arguments, series)
         if entry.elementwise and len(codes) == 1 and not entry.takes_strings:
@@ -293,16 +302,17 @@ def is_cell(context: Context, node: Node) -> bool:
     return name[:1] not in ("", "@") and isinstance(context.find(name), Table)
 
 
-def is_true(context: Context, value: Value) -> bool:
-    """The test of `if` and `while`. NA is false, and a series must pass at every observation."""
-    if isinstance(value, Series):
-        values = value.values[context.mask()]
-        if np.isnan(values).any():
-            raise EvliteError(
-                "NA found in matrix: the condition is a series with missing values.",
-                "`if` tests a whole series at once. To choose by observation, "
-                "use @recode(condition, a, b) or `smpl if condition`.",
-            )
-        return bool(values.all())
-    number = operators.combine("<>", value, 0.0)
-    return number == 1.0
+def with_today(node: Node) -> Node:
+    """Where a string is wanted, @date is today's date and not the page's dates."""
+    return tree.call("@strnow", tree.Text("MM/DD/YY")) if node == tree.Name("@date") else node
+
+
+def _is_text(node: Node) -> bool:
+    """Whether an expression is plainly a string, before it is evaluated."""
+    if isinstance(node, tree.Binary):
+        return node.operator == "+" and (_is_text(node.right) or _is_text(node.left))
+    return (
+        isinstance(node, tree.Text)
+        or node == tree.Name("@time")
+        or (isinstance(node, tree.Variable) and node.name[0] == "%")
+    )

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.language.tree import COMPARISONS
+from evlite.language.collation import coded
+from evlite.language.tree import COMPARISONS, number_text
 from evlite.objects.matrix import Grid, Matrix, SVector, check_size
 from evlite.objects.series import Alpha, Column
 from evlite.objects.table import CellText
 from evlite.objects.values import array_operands, check_length, describe, matrix_of, shaped_like, to_number
 from evlite.runtime.context import Value
+from evlite.runtime.numbers import read_number
 
 NA = math.nan
 
@@ -122,18 +124,31 @@ def _raw(value: Value) -> Any:
 
 
 def _combine_text(symbol: str, a: Value, b: Value) -> Value:
+    if symbol in COMPARISONS and {type(a), type(b)} == {str, float}:
+        return _compare_with_number(symbol, a, b)
     if not (_is_text(a) and _is_text(b)) or symbol not in ("+", *COMPARISONS):
         raise _mismatch(symbol, a, b)
     arrays = array_operands([a, b])
     if symbol == "+":
         check_length(_characters(a, arrays) + _characters(b, arrays))
-    result = _PLAIN[symbol](_raw(a), _raw(b))
+    sides = (_raw(a), _raw(b))
+    result = _PLAIN[symbol](*(sides if symbol in ("+", "=", "<>") else coded(*sides, blank=-1)[1]))
+    if symbol != "+" and arrays and isinstance(arrays[0], SVector):  # svectors compare as wholes
+        return float(result.all())
     if not arrays:
         return result if symbol == "+" else float(result)
     if symbol != "+" and isinstance(arrays[0], Alpha) and "" not in (a, b):
         for array in arrays:
             result = np.where(array.values == "", NA, result)
     return shaped_like(result, arrays)
+
+
+def _compare_with_number(symbol: str, a: Any, b: Any) -> Value:
+    """Published programs test `%k = 4`. A string that holds no number is compared with the number's text."""
+    numbers = [read_number(side) if isinstance(side, str) else side for side in (a, b)]
+    if not math.isnan(numbers[isinstance(b, str)]):
+        return ON_NUMBERS[symbol](*numbers)
+    return _combine_text(symbol, *(side if isinstance(side, str) else number_text(side) for side in (a, b)))
 
 
 def _characters(text: Value, arrays: list[Column | Grid]) -> int:

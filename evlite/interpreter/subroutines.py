@@ -118,8 +118,6 @@ class Frame:
     def __enter__(self) -> None:
         context = self.context
         self.outer_scope, self.outer_variables = context.scope, context.variables.copy()
-        self.page = context.workfiles[-1].active if context.workfiles else None
-        self.sample = self.page.sample if self.page is not None else None
         context.variables.update(self.variables)
         context.scope = self.scope
 
@@ -130,9 +128,9 @@ class Frame:
         for value, passed, write in results:
             if value is not None and value is not passed:
                 write(value)
-        page, sample = self.page, self.sample
-        if self.scope.restores_sample and page and sample and len(sample.dates) == len(page):
-            page.sample = sample
+        if self.scope.saved_sample is not None:
+            page, sample = self.scope.saved_sample
+            page.sample = sample if len(sample.dates) == len(page) else page.sample
 
     def _restore_variables(self) -> None:
         """Those that parameters hid. After a local subroutine, all."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from functools import cache, lru_cache
 from pathlib import Path
@@ -32,7 +33,7 @@ class _Builder(threading.local):
         return tree.Text(str(parts[0]))
 
     def name(self, parts: list[Any]) -> Node:
-        return tree.Name(parts[0].lower())
+        return tree.Name(re.sub(r"\.\w+::", "::", parts[0].lower()))  # a workfile may bring its extension
 
     def variable(self, parts: list[Any]) -> Node:
         return tree.Variable(parts[0].lower())
@@ -47,7 +48,7 @@ class _Builder(threading.local):
 
     def binary(self, parts: list[Any]) -> Node:
         left, token, right = parts
-        operator = "=" if token == "==" else token.lower()
+        operator = {"==": "=", "=<": "<=", "=>": ">="}.get(token, token.lower())
         if isinstance(left, Binary):
             warning = _SURPRISING_ORDER.get((left.operator, operator))
             if warning and not any(left is node for node in self.in_brackets):
@@ -64,7 +65,10 @@ class _Builder(threading.local):
         return tree.Member(parts[0], "@" + parts[1].lstrip(".@").lower())  # eq.c(1) is eq.@c(1)
 
     def span(self, parts: list[Any]) -> Node:
-        return tree.Special("span", tuple(parts))
+        return tree.Special("span", (tree.ZERO, *parts)[-2:])
+
+    def anything(self, parts: list[Any]) -> Node:
+        return tree.ANYTHING
 
     def component(self, parts: list[Any]) -> Node:
         return tree.Special("component", tuple(parts))
@@ -91,6 +95,17 @@ def _parser() -> Any:
 
 def parse_expression(text: str) -> Node:
     return parse_with_warnings(text)[0]
+
+
+@lru_cache(maxsize=256)
+def as_condition(text: str) -> Node:
+    """The condition of a sample, in which each part that is NA counts as false."""
+
+    def decided(node: Node) -> Node | None:
+        return None if tree.is_logical(node) else tree.call("@nan", node, tree.ZERO)
+
+    node = parse_expression(text)
+    return tree.rewrite(node, decided) if tree.is_logical(node) else node
 
 
 @lru_cache(maxsize=8192)
@@ -143,8 +158,6 @@ def _likely_fix(text: str, found: str) -> str:
             return f"The brackets do not balance: {opened} {opening} and {closed} {closing}."
     if found == "!" and "!=" in text:
         return 'Write "not equal" as <>.'
-    if found in ("<", ">") and f"={found}" in text:
-        return f"Write {found}=, with the = last."
     if found == "*" and "**" in text:
         return "Write a power as x^2."
     if found in ("\u201c", "\u201d"):

@@ -22,6 +22,7 @@ _CODE = re.compile("""(?:[^"'\u2018\u2019]+|"[^"]*"?)*""")
 _CONTINUED = re.compile(r"(?:^|(?<=[^\w$}]))_$")
 # A statement goes on past a blank line only if it plainly cannot end or begin there.
 _OPEN_ENDS, _OPEN_STARTS = tuple("+-*/^=(,"), tuple("+-*/^),[")
+_OPENS_BLOCK = re.compile(r"\s*(for|while|subroutine|else)\b", re.IGNORECASE)
 _INCLUDE = re.compile(r'include(?:\([\w\s,]*\))?(?:\s+(?![=\s])|(?="))(.+)', re.IGNORECASE)
 
 
@@ -71,14 +72,23 @@ def logical_lines(text: str, file: str) -> Iterator[Line]:
             yield from [Line(pending.strip(), file, first)] if pending.strip() else []
             pending, first = "", 0
         first, after_gap = first or number, False
-        # In `a*b_` the mark may end a name, unless the next line cannot stand alone.
-        if _CONTINUED.search(code) or (code.endswith("_") and following.startswith(_OPEN_STARTS)):
+        if _CONTINUED.search(code):
             pending += code[:-1]
+            continue
+        if code.endswith("_") and following and _goes_on(raw_lines[first - 1], raw_lines[number]):
+            pending += code[:-1] + " " * (not following.startswith(_OPEN_STARTS))
             continue
         yield Line((pending + code).strip(), file, first)
         pending, first = "", 0
     if pending.strip():
         yield Line(pending.strip(), file, first)
+
+
+def _goes_on(first: str, following: str) -> bool:
+    """In `a*b_` the mark may end a name. It continues if the next line is indented or cannot stand alone."""
+    indents = [len(line.expandtabs(4)) - len(line.expandtabs(4).lstrip()) for line in (first, following)]
+    is_indented = indents[1] > indents[0] and not _OPENS_BLOCK.match(first)
+    return is_indented or following.lstrip().startswith(_OPEN_STARTS)
 
 
 def read_program(path: Path) -> str:

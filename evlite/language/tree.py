@@ -89,6 +89,7 @@ class Special(Node):
 NA = Name("na")
 ZERO = Number(0.0)
 ONE = Number(1.0)
+ANYTHING = Special("any", ())  # the * in @drop(1, *)
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 _BINDING = {"and": 1, "or": 1, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
 _SIGNED, _ATOM = 6, 8
@@ -101,6 +102,10 @@ def call(name: str, *arguments: Node) -> Apply:
 def applied_name(node: Node) -> str:
     """The `f` of `f(...)`, or "" for any other node."""
     return node.target.name if isinstance(node, Apply) and isinstance(node.target, Name) else ""
+
+
+def is_logical(node: Node) -> bool:
+    return isinstance(node, Binary | Unary) and node.operator in ("and", "or", "not")
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -191,6 +196,8 @@ def _written(node: Node) -> tuple[str, int]:
             return f"@lag({operand},{-periods})", _ATOM
         case Special("span", (first, last)):
             return f"{first} to {last}", 0
+        case Special("any", _):
+            return "*", _ATOM
         case Special("component", (block, index)):
             return f"{block}[{index}]", _ATOM
     return f"[{', '.join(map(unparse, children(node)))}]", _ATOM

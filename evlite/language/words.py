@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 from evlite.language.tree import quote
 
@@ -12,7 +13,8 @@ STRING = r'"(?:[^"]|"")*"'
 _QUOTED = re.compile(STRING)
 _PIECES = re.compile(STRING + r'|\s+|[^\s"()\[\]{},=]+|.')
 _LAST_NAME = re.compile(r"(?<![\w$@.!])[A-Za-z_][\w$]*$")
-_LAG = re.compile(r"\(\s*(-\s*\d+|-?\d+\s+to\s+-?\d+)\s*\)", re.IGNORECASE)
+_LAG = re.compile(r"\(\s*(-\s*\d+|(-?\d+\s+)?to\s+-?\d+)\s*\)", re.IGNORECASE)
+_NEW_TERM = re.compile(r"(?!(and|or)\b)[a-z_@]", re.IGNORECASE)
 _NEED_BRACKETS = ("abs", "d", "dlog", "exp", "log", "sqr")
 _NAME = re.compile(r"(?<![\w$@!%.\\])(?!\d)[\w$]+|" + STRING)
 
@@ -55,7 +57,7 @@ def split_terms(text: str) -> list[str]:
     """
     terms: list[str] = []
     previous = ""
-    for word in split_words(text):
+    for word in (part for whole in split_words(text) for part in _unglued(whole)):
         after_operator = previous == "*" or previous.endswith(tuple("+-/^=<>"))
         is_operator = word in ("+", "-", "*") or word[0] in "/^=<>"
         if terms and (after_operator or is_operator or _is_bracket_of(previous, word)):
@@ -64,6 +66,12 @@ def split_terms(text: str) -> list[str]:
             terms.append(word)
         previous = word
     return terms
+
+
+def _unglued(word: str) -> list[str]:
+    """`log(x)log(y)` is two terms, since no expression has a name straight after a bracket."""
+    cuts = [at + 1 for at, piece in top_level(word) if piece == ")" and _NEW_TERM.match(word, at + 1)]
+    return [word[start:end] for start, end in pairwise([0, *cuts, len(word)])]
 
 
 def _is_bracket_of(name: str, word: str) -> bool:

@@ -26,8 +26,10 @@ def declare(context: Context, name: str, wanted: type[T], make: Callable[[], T])
 def declare_and_assign(context: Context, call: Call, create: Callable[[str], object]) -> None:
     """Handle both `type a b c` and `type a = expression`."""
     sides = split_equation(call.raw)
-    for name in [sides[0]] if sides else declared_names(call):
-        create(name)
+    for target in [sides[0]] if sides else declared_names(call):
+        name, bracket, _ = target.partition("(") if sides else (target, "", "")
+        if not (bracket and context.find(name.strip())):  # `vector v(2) = 1` sets an element
+            create(name.strip())
     if sides:
         context.assign(*sides)
 

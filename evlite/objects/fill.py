@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, plural
-from evlite.language.words import split_commas, split_terms
+from evlite.language.words import split_commas, split_terms, split_words, unquote
 from evlite.numerics.arrays import Floats
-from evlite.objects.matrix import MATRIX_KINDS, Matrix, Sym
+from evlite.objects.matrix import MATRIX_KINDS, Matrix, SVector, Sym
 from evlite.objects.series import Series
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -59,16 +61,36 @@ def fill_series(context: Context, series: Series, call: Call) -> None:
     series.values[rows[: len(values)]] = values
 
 
+@proc(
+    "svector",
+    "fill",
+    syntax="name.fill(options) word word ...",
+    example='sv.fill north "south east"',
+    options={**_LOOP, "o=": "the element to start at"},
+)
+def fill_strings(context: Context, vector: SVector, call: Call) -> None:
+    """Set elements from a list of words. Quote one that holds blanks."""
+    words = [unquote(word) for item in split_commas(call.text) for word in split_words(item)]
+    if not words:
+        raise call.usage_error("fill needs words.")
+    rest = vector.values[call.integer("o", 1, least=1) - 1 :, 0]
+    values = _fitted(np.array(words, dtype=object), call, len(rest))
+    rest[: len(values)] = values
+
+
 def _values(context: Context, call: Call, room: int) -> Floats:
     texts = split_commas(call.raw.rstrip(", "))
     if len(texts) == 1 and _BLANK_BETWEEN_NUMBERS.search(texts[0]):
         texts = split_terms(texts[0])
     if not texts:
         raise call.usage_error("fill needs values, separated by commas.")
-    if len(texts) > room:
+    return _fitted(np.array([context.number(text) for text in texts]), call, room)
+
+
+def _fitted(values: NDArray[Any], call: Call, room: int) -> NDArray[Any]:
+    if len(values) > room:
         raise EvliteError(
-            f"fill was given {plural(len(texts), 'value')}, but there is room for {room}.",
+            f"fill was given {plural(len(values), 'value')}, but there is room for {room}.",
             "Remove some values, or declare the object with a larger size.",
         )
-    values = np.array([context.number(text) for text in texts])
     return np.resize(values, room) if call.flag("l") else values

@@ -173,11 +173,18 @@ def declare_grid(context: Context, call: Call) -> None:
     """
     wanted = OBJECT_TYPES[call.entry.declares]
     assert issubclass(wanted, Grid)
-    size = declared_size(context, call, 2 if wanted in (Matrix, Sym) else 1)
+    size = declared_size(context, call, 2)
+    if wanted not in (Matrix, Sym) and len(size) == 2:
+        if 1 not in size:
+            raise call.usage_error(f"A {wanted.kind} has one size, not {size[0]} by {size[1]}.")
+        size = [max(size)]
     shape = (wanted if issubclass(wanted, Matrix) else Vector).shape_for(size or [1])
     check_size(*shape)
 
     def create(name: str) -> None:
+        old = context.find(name)
+        if isinstance(old, Matrix) and {type(old), wanted} == {Vector, RowVector}:  # assignment turns them
+            context.store(name, wanted(old.values.T.copy(), labels=old.labels))
         old = context.existing(name, wanted)
         if old is not None and (not size or old.values.shape == shape):
             return

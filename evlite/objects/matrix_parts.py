@@ -6,6 +6,7 @@ import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean
 from evlite.language.words import quote_if_needed, split_commas, split_words
+from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import MATRIX_KINDS, Grid, Matrix, SVector, Sym, Vector, checked_shape
 from evlite.objects.values import describe, matrix_of, to_integer
 from evlite.runtime.call import Call
@@ -65,8 +66,9 @@ def column_count(grid: Grid) -> int:
 
 @member(_KINDS, "@row")
 def row(grid: Grid, rows: Value) -> Grid:
-    """The rows picked by a number, a label, or a vector of either."""
-    return _part(grid, rows, None)
+    """The rows picked by a number, a label, or a vector of either. One row comes as a column vector."""
+    picked = _part(grid, rows, None)
+    return picked if isinstance(rows, Grid) or isinstance(picked, SVector) else Vector.of(picked.values)
 
 
 @member(_KINDS, "@col")
@@ -93,7 +95,7 @@ def without_columns(grid: Grid, columns: Value) -> Grid:
     return _part(grid, None, columns, drop=True)
 
 
-@member(MATRIX_KINDS, "@dropboth")
+@member(MATRIX_KINDS, "@dropboth", "@drop")
 def without_both(grid: Grid, rows: Value, columns: Value | None = None) -> Grid:
     """All but the rows and columns picked. One argument picks both."""
     return _part(grid, rows, rows if columns is None else columns, drop=True)
@@ -160,3 +162,31 @@ def resize(context: Context, grid: Grid, call: Call) -> None:
     texts = bracketed_arguments(call, *((2, 2) if grid.kind == "matrix" else (1, 1)))
     size = [to_integer(context.evaluate(text)) for text in texts]
     grid.values = grid.resized(checked_shape(*(grid if isinstance(grid, Matrix) else Vector).shape_for(size)))
+
+
+@proc(_KINDS, "showlabels", syntax="name.showlabels 0 | 1", example="m.showlabels 1")
+def show_labels(context: Context, grid: Grid, call: Call) -> None:
+    """Accepted for EViews' sake: a sheet shows the labels whenever there are any."""
+    if not context.number(call.raw):
+        context.warn("showlabels 0 only changes looks, and is ignored. clearrowlabels removes labels.")
+
+
+def _first_coefficients(context: Context, vector: Matrix, call: Call) -> Floats:
+    """As much of C as the vector has elements, as a view."""
+    call.expect_no_arguments()
+    values = context.get_as("c", Matrix).values
+    if vector.values.size > len(values):
+        raise EvliteError(f"C has {len(values)} elements, too few for {describe(vector)}.")
+    return values[: vector.values.size, 0]
+
+
+@proc("vector rowvector coef", "getglobalc", syntax="name.getglobalc", example="start.getglobalc")
+def get_global_c(context: Context, vector: Matrix, call: Call) -> None:
+    """Fill the vector with the first elements of C."""
+    vector.values = _first_coefficients(context, vector, call).reshape(vector.values.shape).copy()
+
+
+@proc("vector rowvector coef", "setglobalc", syntax="name.setglobalc", example="start.setglobalc")
+def set_global_c(context: Context, vector: Matrix, call: Call) -> None:
+    """Copy the vector to the first elements of C."""
+    _first_coefficients(context, vector, call)[:] = vector.values.ravel()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
-from evlite.runtime.registry import command, proc
+from evlite.runtime.registry import command, proc, view
 from evlite.workfile.page import WorkfileObject
 
 
@@ -24,7 +24,7 @@ class NamedSample(WorkfileObject):
 
 
 def _checked(context: Context, text: str) -> str:
-    sample = context.parse_sample(text)
+    sample = context.parse_sample(text) if text.strip() else context.page.sample
     context.mask(sample)
     first = text.split()[0].lower() if text.strip() else "if"
     # Without dates, or by another object's name, it means what those are now.
@@ -47,3 +47,10 @@ def declare_sample(context: Context, call: Call) -> None:
 def set_sample(context: Context, sample: NamedSample, call: Call) -> None:
     """Change a named sample."""
     sample.text = _checked(context, call.text)
+
+
+@view("sample", "spec", syntax="name.spec", example="early.spec")
+def show_sample(context: Context, sample: NamedSample, call: Call) -> NamedSample:
+    """The dates and the condition."""
+    call.expect_no_arguments()
+    return sample

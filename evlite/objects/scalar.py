@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from evlite.language.words import split_words
 from evlite.objects.declaration import declare, declare_and_assign
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.numbers import format_number
-from evlite.runtime.registry import command
+from evlite.runtime.registry import command, view
 from evlite.workfile.page import WorkfileObject
 
 
@@ -44,3 +45,10 @@ def declare_scalar(context: Context, call: Call) -> None:
 def declare_string(context: Context, call: Call) -> None:
     """Declare a string that is kept in the workfile."""
     declare_and_assign(context, call, lambda name: declare(context, name, String, String))
+
+
+@view("string", "list", syntax="name.list", example="countries.list")
+def list_words(context: Context, string: String, call: Call) -> String:
+    """The words of the string, one on each line."""
+    call.expect_no_arguments()
+    return String("\n".join(split_words(string.value)))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from evlite.workfile.page import WorkfileObject
+from evlite.workfile.page import Page, WorkfileObject
+from evlite.workfile.sample import Sample
 
 
 class Slot(NamedTuple):
@@ -24,4 +25,4 @@ class Scope:
 
     parameters: dict[str, Slot] = field(default_factory=dict)
     own_objects: dict[str, WorkfileObject] | None = None  # a local subroutine's; None in a global one
-    restores_sample: bool = False  # after `local smpl`
+    saved_sample: tuple[Page, Sample] | None = None  # what `local smpl` is to put back

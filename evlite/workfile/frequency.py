@@ -16,10 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, unsupported
+from evlite.workfile.written_dates import MONTH_NAMES as MONTH_NAMES
+from evlite.workfile.written_dates import PER_YEAR as PER_YEAR
+from evlite.workfile.written_dates import WEEKDAY_NAMES as WEEKDAY_NAMES
+from evlite.workfile.written_dates import day_number as day_number
+from evlite.workfile.written_dates import days_covered
 
 Integers = NDArray[np.int64]
 
-PER_YEAR = {"a": 1, "s": 2, "q": 4, "m": 12}
 NAMES = {
     "a": "annual",
     "s": "half-yearly",
@@ -34,12 +38,7 @@ UNIX_EPOCH = 719162  # the day number of 1970-01-01
 LAST_DAY = 3652058  # the day number of 9999-12-31
 
 _ALIASES = {"y": "a", "d": "d5", "5": "d5", "7": "d7", "d(1,5)": "d5", "d(1,7)": "d7", "year": "a"}
-MONTH_NAMES = "January February March April May June July August September October November December".split()  # noqa: SIM905
-WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SPELLED_OUT = ("annual", "semi-annual", "semiannual", "quarterly", "monthly", "weekly", "undated")
-_IN_YEAR = re.compile(r"(\d{1,4})(?:([qms:.])(\d{1,2}))?", re.IGNORECASE)
-_ISO = re.compile(r"(\d{4})[-/](\d{1,2})(?:[-/](\d{1,2}))?")
-_MONTH_FIRST = re.compile(r"(\d{1,2})[/:](\d{1,2})[/:](\d{2,4})")
 
 
 def parse_frequency(text: str) -> str:
@@ -50,10 +49,6 @@ def parse_frequency(text: str) -> str:
     if re.fullmatch(r"\d+y|bm|f|t|\d*(h|hour|min|sec)(\(.*)?|[dwaq]\(.*", code):
         raise unsupported(f"The frequency {text}")
     raise EvliteError(f'"{text}" is not a frequency.', "Use a, s, q, m, w, d5, d7 or u.")
-
-
-def day_number(year: int, month: int, day: int) -> int:
-    return datetime.date(year, month, day).toordinal() - 1
 
 
 def to_date(day: float) -> datetime.date:
@@ -127,44 +122,16 @@ def parse_periods(text: str, frequency: str) -> tuple[int, int]:
         if not re.fullmatch(r"-?\d{1,15}", text):
             raise EvliteError(f'"{text}" is not an observation number.', "This page is undated.")
         return int(text), int(text)
+    first, last = periods_of(frequency, np.array(parse_days(text, frequency)))
+    return int(first), int(last)
+
+
+def parse_days(text: str, frequency: str) -> tuple[int, int]:
+    """The first and last day that a date covers, written for a dated page."""
     try:
-        days = _days_covered(text, frequency)
+        return days_covered(text, frequency)
     except ValueError:
         example = period_label(frequency, int(periods_of(frequency, np.array([day_number(1990, 1, 1)]))[0]))
         raise EvliteError(
             f'"{text}" is not a valid date for {NAMES[frequency]} data.', f"Write dates like {example}."
         ) from None
-    first, last = periods_of(frequency, np.array(days))
-    return int(first), int(last)
-
-
-def _days_covered(text: str, frequency: str) -> tuple[int, int]:
-    if match := _IN_YEAR.fullmatch(text):
-        year, mark, index = match.groups()
-        per_year = PER_YEAR.get(mark.lower(), PER_YEAR.get(frequency, 12)) if mark else 1
-        return _days_of_part(_full_year(year, frequency), per_year, int(index or 1))
-    if match := _ISO.fullmatch(text):
-        year, month, day = match.groups()
-        if day is None:
-            return _days_of_part(int(year), 12, int(month))
-    elif match := _MONTH_FIRST.fullmatch(text):
-        month, day, year = match.groups()
-    else:
-        raise ValueError(text)
-    number = day_number(_full_year(year, ""), int(month), int(day))
-    return number, number
-
-
-def _full_year(digits: str, frequency: str) -> int:
-    year = int(digits)
-    if len(digits) > 2 or (len(digits) == 1 and frequency == "a"):
-        return year
-    return year + (1900 if year >= 30 else 2000)
-
-
-def _days_of_part(year: int, per_year: int, index: int) -> tuple[int, int]:
-    if not 1 <= index <= per_year:
-        raise ValueError(index)
-    months = 12 // per_year
-    after = day_number(year, 12, 31) + 1 if index == per_year else day_number(year, index * months + 1, 1)
-    return day_number(year, (index - 1) * months + 1, 1), after - 1

@@ -14,9 +14,12 @@ from evlite.errors import EvliteError
 from evlite.language.words import split_terms
 from evlite.numerics.arrays import Mask
 from evlite.workfile.calendar import Calendar
-from evlite.workfile.frequency import parse_periods, period_label, step
+from evlite.workfile.frequency import parse_periods, period_label, step, steps_between
+from evlite.workfile.written_dates import days_covered
 
 _RANGE_ENDS = ("@first", "@last", "@firstmin", "@firstmax", "@lastmin", "@lastmax")
+# A date in words is one term once its blanks, commas and dashes have become slashes.
+_IN_WORDS = re.compile(r'"([\w\s,/-]*[A-Za-z]{3}[\w\s,/-]*)"')
 _ENDPOINT = re.compile(r"(@\w+|\d{4}-\d\d-\d\d|\d{4}-\d\d(?![\d*/])|[^-+]+)(.*)")
 
 
@@ -35,7 +38,9 @@ class Sample:
 
     @classmethod
     def everything(cls, calendar: Calendar) -> Sample:
-        return cls(np.ones(len(calendar), dtype=bool), calendar.range_text)
+        is_numbered = calendar.sections is not None and not calendar.is_dated
+        pairs = f"1 {len(calendar)}" if is_numbered else calendar.range_text
+        return cls(np.ones(len(calendar), dtype=bool), pairs)
 
     @property
     def text(self) -> str:
@@ -45,6 +50,8 @@ class Sample:
 def parse_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -> Sample:
     """Read `1990q1 @last-4 ...`. `number` evaluates an offset. Dates beyond the range are cut to it."""
     words = _endpoints(text)
+    if calendar.sections is not None and not calendar.is_dated:  # its pairs number the whole page's rows
+        calendar = Calendar.regular("u", 1, len(calendar))
     if len(words) % 2:
         raise EvliteError(
             f'The sample "{text.strip()}" has a start without an end.',
@@ -72,7 +79,9 @@ def parse_endpoint(
     word: str, calendar: Calendar, number: Callable[[str], float], *, end: bool = False
 ) -> int:
     """The period of `2030q4` or `@last+8`, which unlike a sample's date may lie outside the range."""
-    date, steps = _date_and_offset(_without_outer_quotes(word).replace(" ", ""), calendar, number)
+    date, steps = _date_and_offset(
+        _without_outer_quotes(_IN_WORDS.sub(_as_one_word, word)).replace(" ", ""), calendar, number
+    )
     if date.lower() in _RANGE_ENDS:
         period = int(calendar.grid[0 if date.lower().startswith("@first") else -1])
     else:
@@ -93,12 +102,20 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
 @lru_cache(maxsize=256)
 def _endpoints(text: str) -> list[str]:
     words: list[str] = []
-    for term in split_terms(_without_outer_quotes(text)):
+    for term in split_terms(_without_outer_quotes(_IN_WORDS.sub(_as_one_word, text))):
         if term[0] in "+-" and words:  # `@last -4`
             words[-1] += term
         else:
             words += ["@first", "@last"] if term.lower() == "@all" else [term]
     return words
+
+
+def _as_one_word(quoted: re.Match[str]) -> str:
+    try:
+        days_covered(quoted[1], "d7")
+    except ValueError:
+        return quoted[0]
+    return re.sub(r"[-\s,]+", "/", quoted[1].strip())
 
 
 def _without_outer_quotes(text: str) -> str:
@@ -118,6 +135,11 @@ def _position(word: str, calendar: Calendar, number: Callable[[str], float], *, 
         return _range_end(date.lower(), calendar) + steps
     if not calendar.is_dated:  # the offset is part of the observation number
         return calendar.position(str(int(date) + steps), end=end)
+    period, (first, last) = parse_periods(date, calendar.frequency)[end], calendar.grid[[0, -1]].tolist()
+    if steps and period > last:  # beyond the range an offset counts regular periods
+        return len(calendar.grid) - 1 + steps_between(calendar.frequency, last, period) + steps
+    if steps and period < first:
+        return steps - steps_between(calendar.frequency, period, first)
     return calendar.position(date, end=end) + steps
 
 

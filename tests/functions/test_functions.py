@@ -358,7 +358,7 @@ def test_dates_agree_with_pandas(data, day, steps):
     assert data.eval(f'@datediff({later}, {number}, "mm")') == steps or (steps < 0 and day.day > 28)
     if steps:
         business = (pd.Timestamp(day) + pd.offsets.BDay(steps)).toordinal() - 1
-        assert data.eval(f'@dateadd({number}, {steps}, "b")') == business
+        assert data.eval(f'@dateadd({number}, {steps}, "b", 1)') == business
 
 
 def test_every_function_has_a_test():

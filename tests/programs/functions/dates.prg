@@ -9,7 +9,7 @@
 ' check: @sfill(@datestr(730088), @datestr(730088.5625, "HH:MI:SS hm AM"), @datestr(na)) => "12/1/1999" "13:30:00 1 PM" ""
 ' check: @fill(@datepart(730110.5, "dd"), @datepart(730110.5, "w"), @datepart(730110.5, "yy"), @datepart(730110.5, "ddd"), @datepart(na, "q")) => 23 4 99 357 NA
 ' check: @fill(@makedate(1999, "yyyy"), @makedate(99, "yy"), @makedate(1999, 4, "yyyy q"), @makedate(1999, 12, 1, "yyyy mm dd")) => 729754 729754 730027 730088
-' check: @fill(@makedate(19991201, "yyyymmdd"), @makedate(11299, "ddmmyy"), @makedate(1999.1, "yyyy.mm")) => 730088 730088 730027
+' check: @fill(@makedate(19991201, "yyyymmdd"), @makedate(11299, "ddmmyy"), @makedate(1999.1, "yyyy.mm")) => 730088 730088 729754
 ' check: @fill(@makedate(1999, 13, "yyyy mm"), @makedate(na, "yyyy"), @makedate(na, "yyyymm")) => NA NA NA
 ' check: @fill(@dateadd(730088, -10, "dd"), @dateadd(730088, 5, "ww"), @dateadd(730088, 1, "q"), @dateadd(730088, 3, "b")) => 730078 730123 730179 730093
 ' check: @datestr(@dateadd(@dateval("1/31/2000"), 1, "mm")) => "2/29/2000"

@@ -5,15 +5,27 @@ A date number counts days from 1 January of the year 1, and its fraction is the 
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from evlite.workfile.frequency import MONTH_NAMES, PER_YEAR, WEEKDAY_NAMES
+from evlite.workfile.frequency import step, steps_between
+from evlite.workfile.written_dates import (
+    MONTH_NAMES,
+    PER_YEAR,
+    ROMAN_QUARTERS,
+    WEEKDAY_NAMES,
+    day_number,
+    days_covered,
+    split_time,
+)
 
 MILLISECONDS_IN_DAY = 86_400_000
 _ORIGIN = datetime(1, 1, 1)
+_ENDINGS = {1: "st", 2: "nd", 3: "rd"}
 _MONTHS = [name.lower() for name in MONTH_NAMES]
 _WEEKDAYS = [name.lower() for name in WEEKDAY_NAMES]
 
@@ -27,6 +39,7 @@ NUMBERS: dict[str, tuple[int, Callable[[datetime], int]]] = {
     "mm": (2, lambda t: t.month),
     "ww": (2, lambda t: (t.timetuple().tm_yday + 6) // 7),
     "ddd": (3, lambda t: t.timetuple().tm_yday),
+    "bbb": (3, lambda t: steps_between("d5", day_number(t.year, 1, 1), t.toordinal() - 1) + 1),
     "dd": (2, lambda t: t.day),
     "w": (1, datetime.isoweekday),
     "b": (1, lambda t: min(t.isoweekday(), 5)),
@@ -41,9 +54,10 @@ _SPELLED = {
     "mon": ([month[:3] for month in _MONTHS], "mm"),
     "weekday": (_WEEKDAYS, "w"),
     "wdy": ([day[:3] for day in _WEEKDAYS], "w"),
-    "qr": (["i", "ii", "iii", "iv"], "q"),
+    "qr": (list(ROMAN_QUARTERS), "q"),
+    "day": ([f"{day}{_ENDINGS.get(day % 20 if day < 30 else day % 10, 'th')}" for day in range(1, 32)], "dd"),
 }
-_CODES = sorted([*NUMBERS, *_SPELLED, "am", "pm", "f"], key=len, reverse=True)
+_CODES = sorted([*NUMBERS, *_SPELLED, "am", "pm", "a", "f"], key=len, reverse=True)
 _TOKEN = rf"(?is)\[[^\]]*\]|ss\.s{{1,3}}|{'|'.join(_CODES)}|."
 
 
@@ -76,14 +90,14 @@ def _written(token: str, moment: datetime, frequency: str) -> str:
     code = token.lower()
     if code in NUMBERS:
         digits, value = NUMBERS[code]
-        return str(value(moment)).zfill(digits if token.isupper() or code == "yy" else 0)
+        return str(value(moment)).zfill(digits if token.isupper() or code in ("mi", "ss") else 0)
     if code in _SPELLED:
         words, number = _SPELLED[code]
         return _in_case_of(token, words[NUMBERS[number][1](moment) - 1])
     if code.startswith("ss."):
         return f"{_written(token[:2], moment, frequency)}.{f'{moment.microsecond:06}'[: len(code) - 3]}"
-    if code in ("am", "pm"):
-        return _in_case_of(token, "am" if moment.hour < 12 else "pm")
+    if code in ("am", "pm", "a"):
+        return _in_case_of(token, ("am" if moment.hour < 12 else "pm")[: len(code)])
     if code == "f":
         return _in_case_of(token, frequency if frequency in PER_YEAR else ":")
     return _literal(token)
@@ -102,7 +116,9 @@ def _expression(token: str) -> str:
         return f"({'|'.join(reversed(_SPELLED[code][0]))})"
     if code.startswith("ss."):
         return r"(\d\d?(?:\.\d+)?)"
-    special = {"am": "([ap]m)", "pm": "([ap]m)", "f": "([a-z:.])", "?": "(.)", "*": r"(\D*+)", " ": r"(\s*+)"}
+    if code in ("am", "pm", "a"):
+        return "([ap]m?)"
+    special = {"f": "([a-z:.])", "?": "(.)", "*": r"(\D*+)", " ": r"(\s*+)"}
     return special.get(code) or f"({re.escape(_literal(token))})"
 
 
@@ -118,8 +134,8 @@ def read_date(text: str, format: str) -> datetime | None:
         elif code in _SPELLED:
             words, number = _SPELLED[code]
             fields[number] = words.index(found.lower()) + 1
-        elif code in ("am", "pm"):
-            fields["pm"] = found.lower() == "pm"
+        elif code in ("am", "pm", "a"):
+            fields["pm"] = found[0] in "pP"
     return from_fields(fields)
 
 
@@ -138,38 +154,21 @@ def from_fields(fields: dict[str, float]) -> datetime | None:
     try:
         start = datetime(int(year), int(month), int(get("dd", 1)), int(hour), int(get("mi", 0)))
         moment = start + timedelta(days=get("ddd", 7 * get("ww", 1) - 6) - 1, seconds=get("ss", 0))
+        if "bbb" in fields:
+            first = start.toordinal() - 1
+            moment += timedelta(days=step("d5", first, int(fields["bbb"]) - 1) - first)
     except (OverflowError, ValueError):
         return None
     return moment if moment.year == start.year and 0 <= get("ss", 0) < 60 else None
 
 
-_FREE_DAYS = ("yyyy-mm-dd", "yyyy/mm/dd", "mm/dd/yy", "mm/dd/yyyy", "mm-dd-yyyy", "mm:dd:yyyy", "dd/mm/yyyy")
-_FREE_SPELLED = (
-    "{} dd, yyyy",
-    "{} dd yyyy",
-    "dd-{}-yy",
-    "dd-{}-yyyy",
-    "{} yyyy",
-    "dd {} yyyy",
-    "{}-yyyy",
-    "yyyy {}",
-)
-_FREE_PERIODS = ("[q]q", "[m]mm", "[s]s", "[h]s", "-[q]q", " [q]q", "-mm")
-_TIME = r"(?i)[ T](\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?)$"
-
-
-def guess_date(text: str, frequency: str) -> datetime | None:
-    """A date in any usual form. Months come before days, and `frequency` says what "1990:2" means."""
-    day, time, *_ = [*re.split(_TIME, text.strip()), ""]
-    period = {"q": "q", "s": "s"}.get(frequency, "mm")
-    formats = [
-        f"{year}{rest}"
-        for year in ("yy", "yyyy")
-        for rest in ("", *_FREE_PERIODS, f":{period}", f".{period}")
-    ]
-    formats += [*_FREE_DAYS, *(form.format(month) for month in ("mon", "month") for form in _FREE_SPELLED)]
-    moment = next(filter(None, (read_date(day, format) for format in formats)), None)
-    if moment is None or not time:
-        return moment
-    clock = read_date(time, ("hh:mi:ss.s" if time.count(":") == 2 else "hh:mi") + " am" * (time[-1] in "mM"))
-    return clock and datetime.combine(moment.date(), clock.time())
+def guess_date(text: str, frequency: str) -> float:
+    """The date number of any usual form, or NA. Months come before days, unless that names no date."""
+    day, time = split_time(text)
+    if text.strip() and not day and (text.strip()[-1] in "mM" or frequency not in PER_YEAR):
+        return time  # on other pages "02:04" is a year and a period
+    day, time = (day, time) if day else (text, 0.0)
+    for form in (day, re.sub(r"^(\d\d?)/(\d\d?)/", r"\2/\1/", day)):
+        with suppress(ValueError):
+            return days_covered(form, frequency if frequency != "a" else "m")[0] + time
+    return math.nan

@@ -128,4 +128,6 @@ def _contents(context: Context, page_names: list[str]) -> Table:
         table.add_rule()
         for name, item in sorted(page.objects.items()):
             table.add_row(name.upper(), item.kind, item.labels.get("description", ""))
+        for name, left in sorted(page.still_unloaded().items()):
+            table.add_row(name.upper(), left.kind, f"not loaded: {left.reason}")
     return table

@@ -13,6 +13,7 @@ from evlite.errors import EvliteError, unsupported
 from evlite.formats import workfile_reader
 from evlite.formats.delimited.large_reader import large_file_fields
 from evlite.formats.delimited.reader import text_grid, warn_of_code_page
+from evlite.formats.evwf import stand_in
 from evlite.formats.excel.reader import OLD_EXCEL_MARK, ZIP_MARK, Workbook, parse_range
 from evlite.formats.limits import check_file_size
 from evlite.formats.stata import reader as stata
@@ -36,24 +37,27 @@ _JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
 _MARKUP = re.compile(r"\s*<(!doctype|html|\?xml|table|head|meta)", re.IGNORECASE)
 
 
-def find_source(text: str, folders: list[Path], note: Warn) -> Path:
-    """The file that a name stands for. Saving `a.wf1` writes `a.evwf`, so the newer of those two is taken."""
+def find_source(text: str, folders: list[Path], warn: Warn, *, exact: str = "") -> Path:
+    """The file that a name stands for: `a.wf1` may be `a.evwf`, and `a` any kind of workfile.
+
+    `exact` is a suffix. A file that has it is taken, however new its stand-in is.
+    """
     stem, suffix = os.path.splitext(text.strip())
-    if suffix.lower() in (".wf1", ".wf2"):
-        names = [stem + suffix, stem + ".evwf"]
-    else:
-        names = [text.strip() + each for each in WORKFILE_SUFFIXES]
+    is_eviews = suffix.lower() in (".wf1", ".wf2")
+    names = [stem + suffix, stem + ".evwf"] if is_eviews else [text.strip() + s for s in WORKFILE_SUFFIXES]
     for folder in folders:
-        if len(names) > 2 and os.path.isfile(exact := paths.resolve(text, folder)):
-            return exact
+        if not is_eviews and os.path.isfile(named := paths.resolve(text, folder)):
+            return named
         found = [path for name in names if os.path.isfile(path := paths.resolve(name, folder))]
+        found = [path for path in found if path.suffix.lower() == exact.lower()] or found
+        if len(found) == 1:
+            return found[0]
+        if found and is_eviews:
+            return stand_in.newer_of(found[0], found[1], warn)
         if found:
             newest = max(reversed(found), key=lambda path: path.stat().st_mtime_ns)
-            if len(found) > 1:
-                others = " and ".join(path.name for path in found if path != newest)
-                note(f"Opening {newest.name}, which is newer than {others}.")
-            elif len(names) == 2 and newest.suffix.lower() == ".evwf":
-                note(f"Opening {newest.name}, since there is no {newest.stem}{suffix}.")
+            others = " and ".join(path.name for path in found if path != newest)
+            warn(f"Opening {newest.name}, which is newer than {others}.")
             return newest
     return paths.find_file(text, folders, (".xlsx", ".xls", ".csv", ".txt", ".dta"))
 

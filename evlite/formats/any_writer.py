@@ -10,11 +10,13 @@ from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.formats.any_reader import OTHER_PROGRAMS
 from evlite.formats.delimited.writer import write_delimited
 from evlite.formats.documents.writer import write_document
+from evlite.formats.evwf import archive
 from evlite.formats.excel.writer import write_workbook
 from evlite.formats.stata.writer import write_stata
 from evlite.formats.tabular.columns import Warn
 from evlite.formats.tabular.rows import Target, Value
 from evlite.objects.table import Table
+from evlite.workfile.page import Workfile
 
 # The kind of file for each `type=` and each suffix.
 KINDS = {
@@ -58,6 +60,19 @@ def file_name(name: str, kind: str, note: Warn) -> str:
         note(f"{name} is written in the xlsx format. Name it .xlsx, and Excel will open it without asking.")
     has_suffix = suffix.lower()[1:] in KINDS or (kind != "evwf" and suffix[1:].isalpha())
     return name if has_suffix else f"{name}.{kind}"
+
+
+def stood_for(name: str, path: Path, workfile: Workfile, stated: str = "") -> str:
+    """The name of the EViews file that `path` stands for when it is saved as `name`, or ""."""
+    suffix = Path(name).suffix.lower()
+    if suffix in (".wf1", ".wf2"):
+        return path.stem + suffix
+    if suffix != ".evwf":
+        return path.stem + (".wf2" if stated.lower() == "wf2" else ".wf1")
+    if not (path.is_file() and workfile.knows(path)):
+        return ""
+    recorded = archive.stands_for(path)
+    return f"{path.stem}.wf1" if recorded is None else recorded
 
 
 def rows_table(rows: Iterable[Sequence[Value]]) -> Table:

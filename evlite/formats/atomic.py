@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import errno
 import os
+import re
 import stat
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from evlite.errors import EvliteError
 
+_NOT_ON_WINDOWS = re.compile(r'[:*?"<>|]|^(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)', re.IGNORECASE)
 _HINTS = {
     errno.ENOSPC: "Free some space, or save to another drive.",
     errno.EACCES: "Close it in other programs, such as Excel, and check that it is not read-only.",
@@ -21,8 +24,14 @@ _HINTS = {
 
 
 @contextmanager
-def atomic_write(path: Path | str) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` only once all of it is on the disk."""
+def atomic_write(
+    path: Path | str, before_replacing: Callable[[Path], None] | None = None
+) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only once all of it is on the disk.
+
+    `before_replacing` is given the finished draft.
+    """
+    _check_name(Path(path).name)
     target = Path(os.path.realpath(path))  # a link keeps pointing at the saved file
     draft = target.parent / f".{target.name[:50]}.{os.urandom(4).hex()}.tmp"
     try:
@@ -35,6 +44,8 @@ def atomic_write(path: Path | str) -> Iterator[BinaryIO]:
             if not file.closed:
                 file.flush()
         _sync(draft, os.O_RDWR)
+        if before_replacing:
+            before_replacing(draft)
         os.replace(draft, target)
     except OSError as error:
         hint = f"{_HINTS.get(error.errno or 0, '')} Any earlier file of that name is unchanged."
@@ -44,6 +55,15 @@ def atomic_write(path: Path | str) -> Iterator[BinaryIO]:
             draft.unlink()
     with suppress(OSError):  # makes the new name durable, where a folder can be opened at all
         _sync(target.parent, os.O_RDONLY)
+
+
+def _check_name(name: str) -> None:
+    """Windows would write a:b to a hidden stream of the file a, and nul.csv to nowhere."""
+    if sys.platform == "win32" and _NOT_ON_WINDOWS.search(name):
+        raise EvliteError(
+            f"Windows does not allow a file named {name}.",
+            'Leave out : * ? " < > and |, and names of devices such as CON and NUL.',
+        )
 
 
 def _mode_to_keep(target: Path) -> int | None:

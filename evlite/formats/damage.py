@@ -15,7 +15,7 @@ from evlite.objects.matrix import Coef, Grid, RowVector, SVector, Sym, Vector
 from evlite.objects.page_building import default_objects
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import Table
-from evlite.workfile.page import LONGEST_NAME, Page, WorkfileObject
+from evlite.workfile.page import LONGEST_NAME, Page, Unloaded, WorkfileObject
 
 
 class Damaged(EvliteError):
@@ -81,7 +81,7 @@ class PageLoader:
     def __init__(self, observations: int) -> None:
         self.observations = observations
         self.objects: dict[str, WorkfileObject] = {}
-        self._left: dict[tuple[str, str], list[str]] = defaultdict(list)  # names, by type and reason
+        self.unloaded: dict[str, Unloaded] = {}
         self._remarks: list[str] = []
 
     def load(self, name: str, kind: str, read: Callable[[], WorkfileObject]) -> None:
@@ -96,7 +96,7 @@ class PageLoader:
             raise
         except EvliteError as error:
             reason = ("damaged: " if isinstance(error, Damaged) else "") + error.problem.rstrip(".")
-            self._left[printable(kind), reason].append(printable(name).upper())
+            self.unloaded[printable(name).lower()] = Unloaded(printable(kind), reason)
         else:
             self.objects[name.lower()] = item
 
@@ -106,11 +106,15 @@ class PageLoader:
     def finish(self, page: Page) -> list[str]:
         """Put the objects on the page, and give the messages for the user."""
         page.objects = default_objects(len(page)) | self.objects
+        page.unloaded = self.unloaded
+        groups = defaultdict(list)
+        for name, item in self.unloaded.items():
+            groups[item.kind, item.reason].append(name.upper())
         left = [
             f"{plural(len(names), f'{kind} object')} not loaded ({reason}): {', '.join(names)}."
-            for (kind, reason), names in self._left.items()
+            for (kind, reason), names in groups.items()
         ]
-        return [f"Page {page.name}: {text}" for text in (*self._remarks, *left)]
+        return [f"Page {page.name}: {text}" for text in (*dict.fromkeys(self._remarks), *left)]
 
 
 def printable(text: str) -> str:

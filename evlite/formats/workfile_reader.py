@@ -48,7 +48,9 @@ def read_workfile(path: Path | str) -> tuple[Workfile, list[str]]:
             f"{path.name} is damaged or cut off: {error.problem.rstrip('.')}.",
             "Copy or download it again, or go back to an earlier copy.",
         ) from None
-    return Workfile(path.stem, pages, pages[active], path), messages
+    workfile = Workfile(path.stem, pages, pages[active], path)
+    workfile.remember(path)
+    return workfile, messages
 
 
 def _read(stored_as: str, data: bytes) -> tuple[list[Page], int, list[str]]:
@@ -63,6 +65,8 @@ def _read(stored_as: str, data: bytes) -> tuple[list[Page], int, list[str]]:
         page.name = free_page_name(page.name, pages)
         pages.append(page)
         messages += remarks
+    if stored_as == "wf1":
+        active = wf1.active_page(data, len(pages))
     require(0 <= active < len(pages), "a page is missing")
     return pages, active, messages
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.formats.any_reader import find_source, read_any
-from evlite.formats.any_writer import file_name, kind_of, write_rows
-from evlite.formats.evwf import archive as evwf
+from evlite.formats.any_writer import file_name, kind_of, stood_for, write_rows
+from evlite.formats.evwf import stand_in
 from evlite.formats.excel.writer import write_workbook
 from evlite.formats.tabular.columns import Layout
 from evlite.formats.tabular.rows import Target, holds_dates, page_rows
@@ -30,7 +30,7 @@ def convert(options: argparse.Namespace) -> None:
         )
     decimal = {"point": ".", "comma": ","}.get(options.decimal, "")
     layout = Layout(decimal=decimal, date_order=options.dateorder, encoding=options.encoding)
-    source = find_source(options.source, [Path.cwd()], _remark)
+    source = find_source(options.source, [Path.cwd()], _remark, exact=Path(options.source).suffix)
     path = Path(file_name(options.target, kind, _remark))
     if path.exists() and os.path.samefile(source, path):
         raise EvliteError(f"{path.name} would replace the file that it is made from.", "Choose another name.")
@@ -38,7 +38,7 @@ def convert(options: argparse.Namespace) -> None:
     if options.page:
         workfile.pages = [workfile.active]
     if kind == "evwf":
-        evwf.write_workfile(workfile, path)
+        stand_in.save(workfile, path, stood_for(options.target, path, workfile), workfile, _remark)
     elif kind == "xlsx":
         write_workbook(path, {page.name: _rows(page) for page in workfile.pages}, Target())
     else:

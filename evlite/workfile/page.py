@@ -7,9 +7,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from evlite.errors import EvliteError, did_you_mean
+from evlite.errors import EvliteError, did_you_mean, with_article
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.sample import Sample
 
@@ -58,6 +58,21 @@ class WorkfileObject:
         raise EvliteError(f"A {self.kind} has no elements to assign to.")
 
 
+@dataclass(frozen=True)
+class Unloaded:
+    """An object in a file that evlite could not load."""
+
+    kind: str
+    reason: str  # a clause
+    record: Any = None  # all that an .evwf held of it, to be saved again as it was
+
+    def error(self, name: str) -> EvliteError:
+        return EvliteError(
+            f"{name.upper()} is {with_article(self.kind)} that was not loaded from its file: {self.reason}.",
+            "Make it again under that name, or leave out the lines that use it.",
+        )
+
+
 @dataclass(eq=False)
 class Page:
     """Objects that share a calendar, by lower-case name."""
@@ -68,6 +83,11 @@ class Page:
     objects: dict[str, WorkfileObject] = field(default_factory=dict)
     # The lower-case names of the series that the calendar came from: the cross-section's, then the date's.
     identifiers: list[str] = field(default_factory=list)
+    # Apart from `objects`, so that no command meets one unawares. A new object of its name replaces it.
+    unloaded: dict[str, Unloaded] = field(default_factory=dict)
+
+    def still_unloaded(self) -> dict[str, Unloaded]:
+        return {name: item for name, item in self.unloaded.items() if name not in self.objects}
 
     def __len__(self) -> int:
         return len(self.calendar)
@@ -79,6 +99,15 @@ class Workfile:
     pages: list[Page]
     active: Page
     path: Path | None = None
+    # The files that it was read from or saved to, each with its size and time as they were then.
+    files: dict[Path, tuple[int, int]] = field(default_factory=dict)
+
+    def remember(self, path: Path) -> None:
+        self.files[path.resolve()] = _stamp(path)
+
+    def knows(self, path: Path) -> bool:
+        """Whether the file is still as this workfile read or wrote it."""
+        return self.files.get(path.resolve()) == _stamp(path)
 
     def find_page(self, name: str) -> Page | None:
         return next((page for page in self.pages if page.name.lower() == name.lower()), None)
@@ -90,6 +119,11 @@ class Workfile:
             hint = did_you_mean(name, names) or f"Its pages are {', '.join(names)}."
             raise EvliteError(f"Workfile {self.name.upper()} has no page {name.upper()}.", hint)
         return page
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    details = path.stat()
+    return details.st_size, details.st_mtime_ns
 
 
 def free_page_name(name: str, pages: Sequence[Page]) -> str:

@@ -14,7 +14,7 @@ from evlite.formats.atomic import atomic_write
 ROOT = Path(__file__).parents[2]
 SAVE = """
 import sys, evlite
-from evlite.formats import evwf
+from evlite.formats.evwf import archive as evwf
 session = evlite.Session()
 session.run("wfcreate u 100000\\nseries x = nrnd")
 {}

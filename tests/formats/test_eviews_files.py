@@ -77,13 +77,13 @@ def test_dates_values_and_objects(shared, name):
 
 
 def test_every_file_opens_with_nothing_damaged(shared):
-    paths = sorted((shared / "workfiles").glob("*.wf?"))
+    paths = sorted((shared / "workfiles").rglob("*.wf?"))
     assert len(paths) >= len(FILES) + 3
     for path in paths:
         assert workfile_reader.is_workfile(path)
-        assert all("does not read this type" in text for text in workfile_reader.read_workfile(path)[1]), (
-            path.name
-        )
+        pages = workfile_reader.read_workfile(path)[0].pages
+        left = [item for page in pages for item in page.unloaded.values()]
+        assert all("does not read this type" in item.reason and item.kind != "table" for item in left), path
 
 
 @pytest.mark.parametrize(

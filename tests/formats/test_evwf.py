@@ -40,7 +40,7 @@ def exactly(value):
 def reopened(workfile, folder):
     evwf.write_workfile(workfile, folder / "saved.evwf")
     again, messages = workfile_reader.read_workfile(folder / "saved.evwf")
-    assert not messages
+    assert not messages or any(page.unloaded for page in workfile.pages)
     return again
 
 

@@ -81,6 +81,12 @@ class Description:
     def text(self, keyword: str) -> str:
         return " ".join(self.lists.get(keyword, []))
 
+    def keeps(self, name: str) -> bool:
+        def is_in(keyword: str) -> bool:
+            return any(wildcard(word).fullmatch(name) for word in self.names(keyword))
+
+        return ("@keep" not in self.lists or is_in("@keep")) and not is_in("@drop")
+
     def chosen(self, names: list[str], warn: Warn) -> list[str]:
         """The names that @keep and @drop leave, in the order of @keep. Some of that list must exist."""
         if "@keep" in self.lists:
@@ -92,8 +98,7 @@ class Description:
                         raise EvliteError(problem, hint)
                     warn(f"{problem} {hint}".strip())
             names = list(dict.fromkeys(name for _, fits in fitting for name in fits))
-        dropped = [wildcard(word) for word in self.names("@drop")]
-        return [name for name in names if not any(pattern.fullmatch(name) for pattern in dropped)]
+        return list(filter(self.keeps, names))
 
 
 def describe(call: Call, keywords: str) -> Description:
@@ -156,8 +161,10 @@ def source_path(context: Context, call: Call, file: str) -> Path:
         raise unsupported("Reading from the web", "Download the file, and give its path.")
     if (kind := call.option("type", "t").lower()) in _LACKING_TYPES:
         raise unsupported(f"type={kind}", "Export the data as CSV or xlsx.")
-    folders = [context.directory, *(program.path.parent for program in reversed(context.programs))]
-    return find_source(file, folders, context.console.note)
+    path = find_source(file, context.input_folders, context.warn, exact=f".{kind}")
+    if path.suffix.lower() == ".evwf" and file.lower().endswith((".wf1", ".wf2")):
+        context.console.note(f"Reading {path.name} for {file}.")
+    return path
 
 
 def layout_of(context: Context, options: dict[str, str]) -> Layout:

@@ -196,6 +196,7 @@ def select_objects(page: Page, description: Description, warn: Warn) -> None:
             raise EvliteError(f"@rename gives two series the name {new.upper()}.")
         objects[new] = page.objects[name]
     page.objects = objects
+    page.unloaded = {name: item for name, item in page.unloaded.items() if description.keeps(name)}
     has_identifiers = set(page.identifiers).issubset(kept)
     page.identifiers = [new_names.get(name, name) for name in page.identifiers] if has_identifiers else []
 

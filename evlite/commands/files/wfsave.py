@@ -11,8 +11,8 @@ from evlite.commands.files.file_arguments import Description, delimiter_of, desc
 from evlite.commands.files.read_objects import LETTERS
 from evlite.commands.files.wfopen import keep_observations
 from evlite.errors import EvliteError, did_you_mean, unsupported
-from evlite.formats.any_writer import file_name, kind_of, write_rows
-from evlite.formats.evwf import archive as evwf
+from evlite.formats.any_writer import file_name, kind_of, stood_for, write_rows
+from evlite.formats.evwf import stand_in
 from evlite.formats.tabular.rows import Target, page_rows
 from evlite.language.words import unquote
 from evlite.numerics.arrays import Mask
@@ -61,7 +61,7 @@ def save_workfile(context: Context, call: Call) -> None:
     name, the workfile is saved where it came from. A failed save leaves the earlier file whole.
     """
     workfile, description = context.workfile, describe(call, _KEYWORDS)
-    description.file = description.file or str(workfile.path or workfile.name)
+    description.file = description.file or str(workfile.path or _own_name(call, workfile))
     path = _save(context, call, description, workfile.pages)
     if path is not None and not description.lists:
         workfile.name, workfile.path = path.stem, path
@@ -78,6 +78,11 @@ def save_workfile(context: Context, call: Call) -> None:
 def save_page(context: Context, call: Call) -> None:
     """Save the active page as a workfile of its own, or export its series. The options are wfsave's."""
     _save(context, call, describe(call, _KEYWORDS), [context.page])
+
+
+def _own_name(call: Call, workfile: Workfile) -> str:
+    """With no name given, nobody asked to replace EViews' file of the same name."""
+    return workfile.name if call.option("type", "t") else f"{workfile.name}.evwf"
 
 
 def output_file(context: Context, call: Call, name: str, default: str, mode: str) -> tuple[Path, str]:
@@ -103,14 +108,12 @@ def _save(context: Context, call: Call, description: Description, pages: list[Pa
     page = context.page
     mask = context.mask(description.text("@smpl") or ("@all" if "@smpl" not in description.lists else None))
     if kind == "evwf":
-        saved = (
-            _part(page, description.chosen(list(page.objects), context.warn), mask)
-            if description.lists
-            else page
-        )
-        evwf.write_workfile(
-            Workfile(path.stem, [saved if each is page else each for each in pages], saved), path
-        )
+        part = page
+        if description.lists:
+            part = _part(page, description.chosen([*page.objects, *page.unloaded], context.warn), mask)
+        saved = Workfile(path.stem, [part if each is page else each for each in pages], part)
+        stands_for = stood_for(description.file, path, context.workfile, call.option("type", "t"))
+        stand_in.save(saved, path, stands_for, context.workfile, context.warn)
         return path
     columns = _columns(context, description)
     names = "nonames" not in options or kind == "dta"
@@ -144,6 +147,7 @@ def target_of(options: dict[str, str]) -> Target:
 def _part(page: Page, chosen: list[str], mask: Mask) -> Page:
     names = [*chosen, "c", "resid"]
     part = replace(page, objects={name: page.objects[name].copy() for name in names if name in page.objects})
+    part.unloaded = {name: item for name, item in page.still_unloaded().items() if name in names}
     part.identifiers = page.identifiers if set(page.identifiers).issubset(names) else []
     keep_observations(part, mask)
     return part

@@ -22,7 +22,7 @@ from evlite.workfile.frequency import Integers
 NA = 1e-37
 DESCRIPTOR_SIZE = 18
 ARRAY_HEAD = 22
-TEXT, SYMMETRIC, COMPRESSED = 3, 15, 60  # storage kinds
+TEXT, SINGLE, SYMMETRIC, COMPRESSED = 3, 10, 15, 60  # storage kinds
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def numbers(block: Block) -> Floats:
         require(count == block.read("i", 0), "its size does not match its values")
         block.budget.spend(8 * count)
         return with_nan(_decompress(block, count))
-    width = 4 if block.size - ARRAY_HEAD == 4 * count else 8  # `wfsave(1)` keeps single precision
+    width = 4 if block.kind == SINGLE or block.size - ARRAY_HEAD == 4 * count else 8
     raw = block.part(ARRAY_HEAD, width * count)
     block.budget.spend(8 * count)
     return with_nan(np.frombuffer(raw, f"<f{width}"))

@@ -61,6 +61,12 @@ def read_pages(data: bytes) -> Iterator[tuple[Page, list[str]]]:
         require(start > header.start, "its pages go round in a circle")
 
 
+def active_page(data: bytes, count: int) -> int:
+    """The index of the page that was active at the save. The oldest files have other bytes there."""
+    index = int.from_bytes(data[48:52], "little")
+    return index if index < count else 0
+
+
 def _read_page(file: Block, header: Block) -> tuple[Page, list[str]]:
     entries = list(_directory(file, header))
     require(entries and entries[-1][1].read("H", 62) == 0, "a page has no closing record")

@@ -17,6 +17,7 @@ from evlite.errors import EvliteError
 from evlite.formats import limits
 from evlite.formats.damage import Damaged, PageLoader, Unreadable, entry, parse_json, printable, require
 from evlite.formats.eviews import common, readers
+from evlite.formats.eviews.blocks import NA
 from evlite.formats.tabular.dates import frequency_of
 from evlite.language.words import split_terms
 from evlite.numerics.arrays import Floats
@@ -157,7 +158,10 @@ def strings(item: dict[str, Any]) -> NDArray[Any]:
 def _series(item: dict[str, Any]) -> Series:
     if "data" not in item:
         raise Unreadable("it is a formula or a link, not values")
-    return Series(numbers(item))
+    values = numbers(item)
+    return Series(
+        np.where(np.isclose(values, NA, rtol=1e-7, atol=0), np.nan, values)
+    )  # single precision's NA
 
 
 def lines(item: dict[str, Any]) -> list[str]:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 import struct
 import types
 import typing
@@ -59,6 +60,14 @@ class Encoder:
             return {"object": value.kind, "fields": fields}
         return {"record": cls.stored_as, "fields": fields}
 
+    def verbatim(self, value: Any) -> Any:
+        """The JSON that `Decoder.verbatim` was given, with its arrays at their new places."""
+        if isinstance(value, np.ndarray):
+            return self._array(value)["offset"]
+        if isinstance(value, dict):
+            return {key: self.verbatim(item) for key, item in value.items()}
+        return list(map(self.verbatim, value)) if isinstance(value, list) else value
+
     def _array(self, array: NDArray[Any]) -> dict[str, Any]:
         if array.dtype.kind in "OU":
             return {"strings": array.ravel().tolist(), "shape": list(array.shape)}
@@ -103,6 +112,24 @@ class Decoder:
             return self._dict(entry(value, "dict", list), choices, depth + 1)
         return self._array(value, choices)
 
+    def verbatim(self, value: Any, depth: int = 0) -> Any:
+        """JSON that is not understood, with the bytes of each array in the place of their offset."""
+        if depth > 3 * limits.DEEPEST_NESTING:  # a level of an object takes up to three of JSON
+            raise limits.too_deep()
+        if isinstance(value, list):
+            return [self.verbatim(item, depth + 1) for item in value]
+        if not isinstance(value, dict):
+            require(not isinstance(value, float) or math.isfinite(value), "a number is not valid")
+            return value
+        kept = {key: self.verbatim(item, depth + 1) for key, item in value.items()}
+        if isinstance(value.get("array"), str) and "offset" in value:
+            width = re.fullmatch(r"[<|][biufc]([0-9]{1,2})", value["array"])
+            if width is None:
+                raise Damaged("an array is of an unknown type")
+            size = int(width[1]) * math.prod(_shape(value))
+            kept["offset"] = self.fetch(entry(value, "offset", int), np.dtype("u1"), size)
+        return kept
+
     def _sequence(self, items: list[Any], stored: type, choices: _Choices, depth: int) -> Any:
         kind, hints = _pick(choices, stored, Sequence, list, tuple)
         if kind is tuple and hints and hints[-1] is not Ellipsis:
@@ -122,9 +149,7 @@ class Decoder:
 
     def _array(self, record: dict[str, Any], choices: _Choices) -> NDArray[Any]:
         element = _numeric_element(_pick(choices, np.ndarray)[1])
-        shape = entry(record, "shape", list)
-        sizes_fit = len(shape) <= 8 and all(type(size) is int and size >= 0 for size in shape)
-        require(sizes_fit and math.prod(size or 1 for size in shape) < 2**40, "an array's shape is not valid")
+        shape = _shape(record)
         if "strings" in record:
             strings = entry(record, "strings", list)
             require(len(strings) == math.prod(shape), "an array's size does not match its values")
@@ -179,6 +204,13 @@ def _plain(value: Any, choices: _Choices) -> Any:
     if isinstance(value, float) and value.is_integer() and int in choices:
         return int(value)
     raise Damaged(_WRONG_TYPE)
+
+
+def _shape(record: dict[str, Any]) -> list[int]:
+    shape: list[int] = entry(record, "shape", list)
+    sizes_fit = len(shape) <= 8 and all(type(size) is int and size >= 0 for size in shape)
+    require(sizes_fit and math.prod(size or 1 for size in shape) < 2**40, "an array's shape is not valid")
+    return shape
 
 
 def _float_from_bits(digits: str) -> float:

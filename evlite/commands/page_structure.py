@@ -13,11 +13,12 @@ from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.formats.tabular.dates import frequency_of, number_dates, part_dates, text_dates
 from evlite.language.words import split_commas, split_terms, split_words
 from evlite.numerics.arrays import Floats, is_missing
+from evlite.objects.group import expand_list
 from evlite.objects.page_building import column_values, keep_rows, resize, restructure
-from evlite.objects.series import Column, Series
+from evlite.objects.series import Column, Series, sorting_ranks
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
-from evlite.runtime.registry import command, not_supported
+from evlite.runtime.registry import command
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import PER_YEAR, Integers, parse_frequency, periods_of
 from evlite.workfile.page import Page
@@ -25,8 +26,6 @@ from evlite.workfile.sample import parse_endpoint
 from evlite.workfile.structure import arranged, filled, whole_days
 
 _DATE = re.compile(r"@date\s*\((.*)\)", re.IGNORECASE)
-
-not_supported("command", "pagestack pageunstack pageappend")
 
 
 @command(
@@ -234,19 +233,22 @@ def contract_page(context: Context, call: Call) -> None:
 def sort_page(context: Context, call: Call) -> None:
     """Sort all the series of the page by some keys. `-x` sorts by x in descending order.
 
-    Missing values come first. A dated page keeps its dates, so they no longer belong to the values.
+    Missing values come first. The page becomes undated, since its dates would no longer fit the values.
     """
-    page, terms = context.page, split_terms(call.text)
+    page, terms = context.page, []
+    for word in split_terms(call.text):
+        terms += [word] if word.startswith("-") else expand_list(context, word)
     if not terms:
         raise call.usage_error("sort needs a series to sort by.")
-    if page.calendar.sections is not None or page.identifiers:
-        raise EvliteError("This page is ordered by its identifiers.", "Remove them first: pagestruct(none)")
     keys = []
     for term in terms:
         descending = bool(re.fullmatch(r"-[\w$]+", term))
         values = column_values(context, term[1:] if descending else term)
-        ranks = np.where(is_missing(values), -1, np.unique(values, return_inverse=True)[1])
+        ranks = sorting_ranks(values)
         keys.append(-ranks if descending != call.flag("d") else ranks)
-    sample = page.sample
-    restructure(page, page.calendar, np.lexsort(keys[::-1]))
-    page.sample = sample
+    sample, calendar = page.sample, page.calendar
+    is_plain = not calendar.is_dated and calendar.sections is None and calendar.is_regular
+    restructure(
+        page, calendar if is_plain else Calendar.regular("u", 1, len(page)), np.lexsort(keys[::-1]), []
+    )
+    page.sample = sample if is_plain else page.sample

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import operator
 import re
+from dataclasses import replace
 
 from evlite.errors import EvliteError
 from evlite.language.words import has_wildcard, replace_names, wildcard
 from evlite.objects.group import Group
+from evlite.objects.series import Column
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
@@ -21,9 +23,12 @@ def name_pairs(context: Context, source: str, destination: str) -> list[tuple[st
         context.get(source)
         return [(source, destination.replace("*", source))]
     names = [name for name in context.matching(source) if name not in PERMANENT]
-    if re.findall(r"\*+|\?", source) == re.findall(r"\*+|\?", destination):
+    wanted = re.findall(r"\*+|\?", source)
+    # In a destination `**` is two wildcards if the source has two, and otherwise one.
+    marks = r"[*?]" if re.findall(r"[*?]", destination) == wanted else r"\*+|\?"
+    if [mark[0] for mark in wanted] == [mark[0] for mark in re.findall(marks, destination)]:
         matches = filter(None, map(wildcard(source).fullmatch, names))
-        pieces = re.split(r"\*+|\?", destination)
+        pieces = re.split(marks, destination)
         return [
             (match.group(), "".join(map(operator.add, pieces, (*match.groups(), "")))) for match in matches
         ]
@@ -37,7 +42,7 @@ def name_pairs(context: Context, source: str, destination: str) -> list[tuple[st
 
 @command("rename", "r", syntax="rename old new [old new ...]", example="rename old_* new_*")
 def rename(context: Context, call: Call) -> None:
-    """Rename objects. Groups follow their members."""
+    """Rename objects. Groups, formulas and links follow the new names."""
     words = call.words
     if not words or len(words) % 2:
         raise call.usage_error("rename needs pairs of names.")
@@ -51,9 +56,16 @@ def rename(context: Context, call: Call) -> None:
             context.store(new, item)
             renamed[old.lower()] = new.upper()
     context.page.identifiers = [renamed.get(name, name).lower() for name in context.page.identifiers]
-    for item in context.page.objects.values():
-        if isinstance(item, Group):
-            item.members = [replace_names(member, renamed) for member in item.members]
+    for page in context.workfile.pages:
+        for item in page.objects.values():
+            if isinstance(item, Group) and page is context.page:
+                item.members = [replace_names(member, renamed) for member in item.members]
+            elif isinstance(item, Column) and (link := item.link):
+                if page is context.page:
+                    link = replace(link, formula=replace_names(link.formula, renamed))
+                if not link.workfile and link.page.lower() == context.page.name.lower():
+                    link = replace(link, source=replace_names(link.source, renamed).lower())
+                item.link = link
 
 
 @command(

@@ -39,11 +39,20 @@ class Group(WorkfileObject):
 def expand_list(context: Context, text: str) -> list[str]:
     """The expressions in a list, with groups, wildcards and `x(-1 to -3)` written out.
 
+    `a* and *1` keeps what is in both lists, and `a* not *1` what is only in the first.
     `text` must be substituted already, as `Call.text` is.
     """
     words = split_terms(" ".join(split_commas(context.with_true_names(text))))
+    lists: list[tuple[str, list[str]]] = [("", [])]  # each with the keyword before it
     with context.true_names():
-        terms = [term for word in words for term in _expand(context, word)]
+        for word in words:
+            if word.lower() in ("and", "not"):
+                lists.append((word.lower(), []))
+            else:
+                lists[-1][1].extend(_expand(context, word))
+    terms = lists[0][1]
+    for keyword, others in lists[1:]:
+        terms = [term for term in terms if not others or (term in others) == (keyword == "and")]
     _check_count(len(terms))
     return terms
 
@@ -129,7 +138,10 @@ def store_group(context: Context, name: str, members: list[str]) -> None:
 
 @command("group", syntax="group name [series ...]", example="group g y y(-1) log(x)", declares="group")
 def declare_group(context: Context, call: Call) -> None:
-    """Declare a group of series, expressions, other groups and wildcard patterns."""
+    """Declare a group of series, expressions, other groups and wildcard patterns.
+
+    After `and` comes a list that members must also be in, and after `not` one to leave out.
+    """
     name, listed = [*re.split(r"\s*=\s*|\s+", call.text, maxsplit=1), ""][:2]
     if not name:
         raise call.usage_error("group needs a name.")

@@ -95,14 +95,20 @@ def column_values(context: Context, expression: str) -> NDArray[Any]:
     value = context.evaluate(expression, series=True)
     if isinstance(value, Alpha) and len(value.values) == len(context.page):
         return value.values
+    if isinstance(value, str):
+        return np.full(len(context.page), str(value), dtype=object)
     return to_series(value, len(context.page)).values
+
+
+def workfile_of(context: Context, page: Page) -> Workfile:
+    return next(workfile for workfile in context.workfiles if page in workfile.pages)
 
 
 @contextmanager
 def on_page(context: Context, page: Page) -> Iterator[None]:
     """Evaluate names and samples on any open page for a while."""
     order = context.workfiles
-    workfile = next(workfile for workfile in order if page in workfile.pages)
+    workfile = workfile_of(context, page)
     active = workfile.active
     context.activate(workfile)
     workfile.active = page

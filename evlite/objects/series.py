@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,27 @@ from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_equation
-from evlite.numerics.arrays import Floats
+from evlite.numerics.arrays import Floats, is_missing
 from evlite.objects.declaration import declare, declare_and_assign, declared_names
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.page import WorkfileObject
+
+
+@dataclass(frozen=True)
+class Link:
+    """What a series follows: a formula on its own page, or a series of another. See `commands.links`."""
+
+    stored_as = "Link"
+
+    formula: str = ""
+    sample: str = ""  # for the statistics in the formula
+    workfile: str = ""  # none for the series' own
+    page: str = ""
+    source: str = ""
+    options: str = ""  # as for copy
+    matching: str = ""  # the identifiers or indicators, as they follow copy's names
 
 
 @dataclass(eq=False)
@@ -29,12 +44,22 @@ class Column(WorkfileObject):
     default_view = "sheet"
 
     values: NDArray[Any]
+    link: Link | None = field(default=None, kw_only=True)
+    basis: object = field(default=None, init=False, repr=False)  # what a link last read; it is not saved
+
+    def check_editable(self) -> None:
+        if self.link is not None:
+            raise EvliteError(
+                f"The {self.kind} follows {self.link.formula or 'a link'}, so its values cannot be changed.",
+                "To make it an ordinary one first, write: unlink name",
+            )
 
     def element(self, indices: Sequence[int]) -> float | str:
         row = self._row(indices)
         return self.values.item(row)
 
     def set_element(self, indices: Sequence[int], value: float | str) -> None:
+        self.check_editable()
         self.values[self._row(indices)] = value
 
     def _row(self, indices: Sequence[int]) -> int:
@@ -69,15 +94,29 @@ class Alpha(Column):
         return cls(np.full(length, "", dtype=object))
 
 
+def column_of(values: NDArray[Any]) -> Column:
+    return Alpha(values) if values.dtype == object else Series(values)
+
+
+def sorting_ranks(values: NDArray[Any]) -> NDArray[np.intp]:
+    """Equal values get equal ranks, and missing ones -1. Strings are in EViews' order."""
+    distinct, ranks = np.unique(values, return_inverse=True)
+    if values.dtype == object:
+        order = sorted(range(len(distinct)), key=lambda i: (distinct[i].lower(), distinct[i].swapcase()))
+        ranks = np.argsort(order)[ranks]
+    return np.where(is_missing(values), -1, ranks)
+
+
 def store_series(context: Context, name: str, values: Floats) -> None:
     """Create a series, or replace all the values of one, as procs that make series do."""
     old = context.existing(name, Series)
+    if old is not None:
+        old.check_editable()
     context.store(name, Series(values, labels=dict(old.labels) if old else {}))
 
 
 @command(
     "series",
-    "genr",
     syntax="series name [= expression]",
     example="series growth = 100*dlog(gdp)",
     declares="series",
@@ -97,9 +136,37 @@ def declare_series(context: Context, call: Call) -> None:
         context.assign(*sides)
 
 
-@command("alpha", syntax="alpha name [= expression]", example='alpha code = "UK"', declares="alpha")
+@command(
+    "genr", syntax="genr name = expression", example="genr gap = y - trend", declares="series", free_text=True
+)
+def generate(context: Context, call: Call) -> None:
+    """As series, or as alpha if the expression gives strings."""
+    name, expression = split_equation(call.raw) or ("", "")
+    found = context.find(name) if name.isidentifier() else None
+    try:
+        declare_series(context, call)
+    except EvliteError:
+        if not name.isidentifier() or not isinstance(found, Alpha | None):
+            raise
+        context.put(context.slot(name), found)
+        if not _gives_strings(context, expression):
+            raise
+        declare_alpha(context, call)
+
+
+def _gives_strings(context: Context, expression: str) -> bool:
+    return isinstance(context.evaluate(expression, series=True), str | Alpha)
+
+
+@command(
+    "alpha",
+    syntax="alpha name [= expression]",
+    example='alpha code = "UK"',
+    declares="alpha",
+    positional=True,
+)
 def declare_alpha(context: Context, call: Call) -> None:
-    """Declare a series of strings, and assign to it within the current sample."""
+    """Declare a series of strings, and assign to it within the current sample. A size has no effect."""
     length = len(context.page)
     declare_and_assign(
         context, call, lambda name: declare(context, name, Alpha, lambda: Alpha.missing(length))

@@ -159,6 +159,8 @@ def _regression(totals: Floats, weights: Any, indicators: Floats, family: str, r
     u is AR(1) for Chow and Lin (1971), and has AR(1) differences for Litterman (1983). X holds a
     constant. Unless it is given, rho maximises the likelihood.
     """
+    if family == "chowlin" and rho == 1:  # the limit is a random walk, whose level the constant takes up
+        family, rho = "litman", 0.0
     n, m = len(indicators), len(totals)
     spread = indicators.std(axis=0)
     design = np.column_stack(

@@ -51,6 +51,12 @@ class Graph(WorkfileObject):
         vars(self).update(vars(other), labels=self.labels)
 
     def as_text(self) -> str:
+        return self.described("")
+
+    def described(self, name: str) -> str:
+        """One line for a terminal. `name` is the graph's own, if it has one."""
+        if name:
+            return f'Graph {name.upper()}: {self.summary}. To see it: {name.lower()}.save(t=png) "file"'
         return f'Graph: {self.summary}. To see it, freeze it under a name, then: name.save(t=png) "file"'
 
     @property

@@ -19,7 +19,6 @@ next
 copy(smpl="if x > 3") m\x big
 ' check: big => NA 6 6.5 NA
 ' fails: copy(c=lineaf) m\x y => Did you mean linearf?
-' fails: copy(link) m\x y => not supported yet
 ' fails: copy(c=split) m\x y => not supported yet
 pageselect m
 x.setconvert s

@@ -34,6 +34,6 @@ indicator.fill 98.2, 100.8, 102.2, 100.8, 99, 101.6, 102.7, 101.5, 100.5, 103, 1
 copy(rho=.7, c=chowlins) annual\benchmark quarterly\benchmarked @indicator indicator
 ' check: benchmarked => 867.421429 1017.292857 1097.992857 1017.292857 913.535714 1063.407143 1126.814286 1057.642857 1000 1144.107143 1172.928571 1057.642857 +- 1e-6
 ' fails: copy annual\benchmark b @indicator indicator => Only Denton
-' fails: copy(c=chowlins, rho=1) annual\benchmark b => between -1 and 1
+' fails: copy(c=chowlins, rho=1.5) annual\benchmark b => between -1 and 1
 indicator(3) = na
 ' fails: copy(c=dentons) annual\benchmark b @indicator indicator => missing values

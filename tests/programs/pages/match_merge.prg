@@ -16,7 +16,7 @@ next
 ' check: pay_sumsq => 25 4100 NA
 copy(c=sd) people\pay sd region code
 ' check: sd^2 => NA 700 NA
-' fails: copy(c=unique) people\pay x region code => same identifiers
+' fails: copy(c=none) people\pay x region code => same identifiers
 ' fails: copy people\pay x region title => cannot be matched with an alpha
 copy title people\ code region
 pageselect people

@@ -6,7 +6,6 @@ series x = @obsnum
 smpl @first+1 @last
 ' check: @pagesmplidx => 2 3 5 6
 ' check: @obssmpl => 4
-' fails: sort x => ordered by its identifiers
 pagecreate(page=yr) a 2001 2003
 series y = 10*@obsnum
 copy panel\x

@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 
 from evlite.commands import transfer
 from evlite.errors import EvliteError
+from evlite.language.parser import parse_expression
+from evlite.language.tree import Node
 from evlite.language.words import STRING, split_equation, split_words
 from evlite.objects.declaration import declare, declared_names
 from evlite.objects.group import Group
@@ -162,17 +164,28 @@ def _depends(context: Context, text: str, through_formulas: bool = False) -> lis
     return list(found)
 
 
-@command("frml", syntax="frml name = expression | @clear", example="frml share = cons / gdp", free_text=True)
+def _read_formula(text: str) -> Node | None:
+    sides = split_equation(text)
+    if sides is None or not all(sides):
+        raise EvliteError("frml needs a name and a formula.", "Write: frml name = expression")
+    return None if sides[1].lower() == "@clear" else parse_expression(sides[1])
+
+
+@command(
+    "frml",
+    syntax="frml name = expression | @clear",
+    example="frml share = cons / gdp",
+    free_text=True,
+    reads=_read_formula,
+)
 def declare_formula(context: Context, call: Call) -> None:
     """Declare a series or alpha that follows a formula over the whole range, whenever its inputs change.
 
     Statistics such as @mean keep the sample of this moment. `frml name = @clear` fixes the present values.
     """
-    sides = split_equation(call.text)
-    if sides is None or not all(sides):
-        raise call.usage_error("frml needs a name and a formula.")
-    name, formula = sides[0], context.with_true_names(sides[1])
-    if formula.lower() == "@clear":
+    name, formula = split_equation(call.text) or ("", "")
+    formula = context.with_true_names(formula)
+    if _read_formula(call.text) is None:
         context.get(name)
         _unlink(context, [name])
         return

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from evlite.errors import EvliteError, plural, shorten
+from evlite.language.words import wildcard
 from evlite.objects.graph import Graph
 from evlite.objects.group import Group
 from evlite.objects.matrix import Grid
@@ -25,7 +26,12 @@ def list_objects(context: Context, call: Call) -> Table:
     page, words = context.page, [word.lower() for word in call.words] or ["*"]
     names = {name for word in words for name in context.matching(word)}
     names |= {name for name, item in page.objects.items() if item.kind in words}
-    if not names and not set(words) <= set(registry.object_types()):
+    unloaded = {
+        name: item.kind
+        for name, item in page.still_unloaded().items()
+        if item.kind in words or any(wildcard(word).fullmatch(name) for word in words)
+    }
+    if not names and not unloaded and not set(words) <= set(registry.object_types()):
         raise EvliteError(f"No object fits {call.text}.", "dir on its own lists them all.")
     table = Table(title=f"Workfile: {context.workfile.name.upper()}   Page: {page.name}")
     table.add_row("Name", "Type", "Contents")
@@ -34,6 +40,8 @@ def list_objects(context: Context, call: Call) -> Table:
         item = context.get(name)
         label = item.labels.get("description") or item.labels.get("displayname")
         table.add_row(name, item.kind, shorten("; ".join(filter(None, [_contents(context, item), label]))))
+    for name, kind in sorted(unloaded.items()):
+        table.add_row(name, f"{kind} (not loaded)")
     return table
 
 

@@ -163,6 +163,8 @@ def copy_page(context: Context, call: Call) -> None:
                 )
         elif not call.flag("dataonly", "bylink"):
             page.objects[name] = item.copy()
+    if kept == ["*"] and not dropped and not call.flag("dataonly", "bylink"):
+        page.unloaded = source.still_unloaded()
     if len(rows) < len(page):
         keep_rows(page, rows)
     if call.option("wf", "page") or call.flag("bylink"):

@@ -15,11 +15,12 @@ from evlite.language.words import split_commas, split_terms, split_words
 from evlite.numerics.arrays import Floats, is_missing
 from evlite.objects.group import expand_list
 from evlite.objects.page_building import column_values, keep_rows, resize, restructure
-from evlite.objects.series import Column, Series, sorting_ranks
+from evlite.objects.series import Column, Series
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.calendar import Calendar
+from evlite.workfile.categories import sorting_ranks
 from evlite.workfile.frequency import PER_YEAR, Integers, parse_frequency, periods_of
 from evlite.workfile.page import Page
 from evlite.workfile.sample import parse_endpoint

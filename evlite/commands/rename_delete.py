@@ -13,6 +13,7 @@ from evlite.objects.series import Column
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
+from evlite.workfile.page import check_name
 
 PERMANENT = ("c", "resid")
 
@@ -48,6 +49,10 @@ def rename(context: Context, call: Call) -> None:
         raise call.usage_error("rename needs pairs of names.")
     renamed = {}
     for source, destination in zip(words[::2], words[1::2], strict=True):
+        if source.lower() in context.page.still_unloaded() and context.find(destination) is None:
+            check_name(destination)
+            context.page.unloaded[destination.lower()] = context.page.unloaded.pop(source.lower())
+            continue
         for old, new in name_pairs(context, source, destination):
             item = context.get(old)
             _remove(context, old)
@@ -79,18 +84,26 @@ def delete(context: Context, call: Call) -> None:
     """Delete objects. Names may hold the wildcards `*` and `?`."""
     if not call.raw and not call.flag("noerr"):
         raise call.usage_error("delete needs a name.")
-    doomed = []
+    doomed, unloaded = [], []
     for word in " ".join(call.words).replace(",", " ").split():
         names = context.matching(word)
+        absent = (
+            [name for name in context.page.unloaded if wildcard(word).fullmatch(name)]
+            if context.workfiles
+            else []
+        )
+        unloaded += absent
         if has_wildcard(word):
             names = [name for name in names if context.slot(name).key not in PERMANENT]
-        elif not names and not call.flag("noerr"):
+        elif not names and not absent and not call.flag("noerr"):
             raise EvliteError(
                 f"{word.upper()} is not defined.", "To delete it only if it exists: delete(noerr)"
             )
         doomed += names
     for name in doomed:
         _remove(context, name)
+    for name in unloaded:
+        context.page.unloaded.pop(name, None)
 
 
 def _remove(context: Context, name: str) -> None:

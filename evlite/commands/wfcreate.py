@@ -73,7 +73,6 @@ def workfile_name(text: str) -> str:
     syntax="wfcreate(options) frequency start end [cross_sections]",
     example="wfcreate(wf=demo) q 1990 2020",
     options=NAME_OPTIONS,
-    positional=True,
 )
 def create_workfile(context: Context, call: Call) -> None:
     """Create a workfile and make it the active one.
@@ -83,10 +82,6 @@ def create_workfile(context: Context, call: Call) -> None:
     work too: `workfile name q 1990 2020`, and `workfile name` to select or open one.
     """
     words, name = call.words, call.option("wf")
-    for word in call.options.positional:
-        context.warn(
-            f"wfcreate has no option {word}, and passes over it. To name the workfile, write wf={word}."
-        )
     if len(words) == 1 and len(words[0]) > 2 and not words[0].isdigit():
         is_open = any(each.name.lower() == workfile_name(words[0]).lower() for each in context.workfiles)
         context.execute(f"{'wfselect' if is_open else 'wfopen'} {call.raw}")

@@ -26,6 +26,14 @@ def hodrick_prescott(values: Floats, smoothing: float) -> Floats:
     return values - np.convolve(solve_banded((2, 2), bands, np.diff(values, 2)), [1, -2, 1])
 
 
+def boosted(values: Floats, smoothing: float, passes: int) -> Floats:
+    """(n,): the trend after filtering the cycle again and again (Phillips and Shi 2021)."""
+    cycle = values
+    for _ in range(passes):
+        cycle = cycle - hodrick_prescott(cycle, smoothing)
+    return values - cycle
+
+
 def linear(positions: Floats, values: Floats, wanted: Floats) -> Floats:
     return np.interp(wanted, positions, values)
 
@@ -39,13 +47,13 @@ def natural_cubic(positions: Floats, values: Floats, wanted: Floats) -> Floats:
     return CubicSpline(positions[known], values[known], bc_type="natural")(wanted)
 
 
-def cardinal(positions: Floats, values: Floats, wanted: Floats, tension: float = 0.5) -> Floats:
+def cardinal(positions: Floats, values: Floats, wanted: Floats, tension: float = 0.0) -> Floats:
     """A cubic Hermite curve whose slope at P[i] is (1 - tension) (P[i+1] - P[i-1]) for each gap's length.
 
-    It needs two known values on each side. A tension of 0.5 gives the Catmull-Rom spline.
+    The first and last value stand in for their missing neighbours. EViews calls a tension of 0 Catmull-Rom.
     """
-    slopes = np.full(len(values), np.nan)
-    slopes[1:-1] = (1 - tension) * (values[2:] - values[:-2])
+    padded = np.pad(values, 1, mode="edge")
+    slopes = (1 - tension) * (padded[2:] - padded[:-2])
     after = np.searchsorted(positions, wanted)
     before = after - 1
     x = (wanted - positions[before]) / (positions[after] - positions[before])

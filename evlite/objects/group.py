@@ -57,6 +57,13 @@ def expand_list(context: Context, text: str) -> list[str]:
     return terms
 
 
+def listed_expressions(text: str) -> list[tree.Node]:
+    """The terms of a list that can be read without a workfile, for `evlite check`."""
+    words = split_terms(" ".join(split_commas(text)))
+    unknowable = re.compile(r"(?i)and|not|[\w$*?]*[*?][\w$*?]*|.*@expand.*")
+    return [parse_expression(word) for word in words if not unknowable.fullmatch(word)]
+
+
 def _check_count(count: int) -> None:
     if count > MOST_MEMBERS:
         raise EvliteError(f"The list has over {MOST_MEMBERS:,} members.", "Is a group being added to itself?")
@@ -75,6 +82,9 @@ def _expand(context: Context, word: str) -> list[str]:
     if isinstance(node, tree.Name | tree.Apply) and (group := _group_of(context, node)) is not None:
         return list(group.members)
     for span in tree.walk(node):
+        if (dummies := _group_of(context, span) if isinstance(span, tree.Apply) else None) is not None:
+            terms = (tree.rewrite(node, {span: parse_expression(each)}.get) for each in dummies.members)
+            return [term for one in terms for term in _expand(context, str(one))]
         if isinstance(span, tree.Special) and span.form == "span":
             return [term for one in _each_lag(context, node, span) for term in _expand(context, str(one))]
     return [word if '"' in word else word.upper()]
@@ -136,20 +146,37 @@ def store_group(context: Context, name: str, members: list[str]) -> None:
     context.store(name, Group(members))
 
 
-@command("group", syntax="group name [series ...]", example="group g y y(-1) log(x)", declares="group")
+def _name_and_list(text: str) -> list[str]:
+    return [*re.split(r"\s*=\s*|\s+", text, maxsplit=1), ""][:2]
+
+
+@command(
+    "group",
+    syntax="group name [series ...]",
+    example="group g y y(-1) log(x)",
+    declares="group",
+    reads=lambda text: listed_expressions(_name_and_list(text)[1]),
+)
 def declare_group(context: Context, call: Call) -> None:
     """Declare a group of series, expressions, other groups and wildcard patterns.
 
     After `and` comes a list that members must also be in, and after `not` one to leave out.
     """
-    name, listed = [*re.split(r"\s*=\s*|\s+", call.text, maxsplit=1), ""][:2]
+    name, listed = _name_and_list(call.text)
     if not name:
         raise call.usage_error("group needs a name.")
     if context.existing(name, Group) is None or listed.strip():
         context.store(name, Group(checked_list(context, listed)))
 
 
-@proc("group", "add", syntax="name.add series ...", example="g.add z z(-1)", free_text=True)
+@proc(
+    "group",
+    "add",
+    syntax="name.add series ...",
+    example="g.add z z(-1)",
+    free_text=True,
+    reads=listed_expressions,
+)
 def add(context: Context, group: Group, call: Call) -> None:
     """Add members at the end."""
     group.members += checked_list(context, call.text)

@@ -14,7 +14,7 @@ from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_equation
-from evlite.numerics.arrays import Floats, is_missing
+from evlite.numerics.arrays import Floats
 from evlite.objects.declaration import declare, declare_and_assign, declared_names
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -98,15 +98,6 @@ def column_of(values: NDArray[Any]) -> Column:
     return Alpha(values) if values.dtype == object else Series(values)
 
 
-def sorting_ranks(values: NDArray[Any]) -> NDArray[np.intp]:
-    """Equal values get equal ranks, and missing ones -1. Strings are in EViews' order."""
-    distinct, ranks = np.unique(values, return_inverse=True)
-    if values.dtype == object:
-        order = sorted(range(len(distinct)), key=lambda i: (distinct[i].lower(), distinct[i].swapcase()))
-        ranks = np.argsort(order)[ranks]
-    return np.where(is_missing(values), -1, ranks)
-
-
 def store_series(context: Context, name: str, values: Floats) -> None:
     """Create a series, or replace all the values of one, as procs that make series do."""
     old = context.existing(name, Series)
@@ -141,21 +132,11 @@ def declare_series(context: Context, call: Call) -> None:
 )
 def generate(context: Context, call: Call) -> None:
     """As series, or as alpha if the expression gives strings."""
-    name, expression = split_equation(call.raw) or ("", "")
-    found = context.find(name) if name.isidentifier() else None
-    try:
+    sides = split_equation(call.raw)
+    if sides and sides[0].isidentifier() and isinstance(context.find(sides[0]), Alpha | None):
+        context.assign(*sides)
+    else:
         declare_series(context, call)
-    except EvliteError:
-        if not name.isidentifier() or not isinstance(found, Alpha | None):
-            raise
-        context.put(context.slot(name), found)
-        if not _gives_strings(context, expression):
-            raise
-        declare_alpha(context, call)
-
-
-def _gives_strings(context: Context, expression: str) -> bool:
-    return isinstance(context.evaluate(expression, series=True), str | Alpha)
 
 
 @command(

@@ -10,6 +10,7 @@ from evlite.errors import EvliteError, did_you_mean
 from evlite.language.statements import parse_proc
 from evlite.language.words import split_words, unquote
 from evlite.objects.declaration import declare, declared_names
+from evlite.objects.labels import DISPLAY_NAME
 from evlite.objects.text import Text
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -154,6 +155,22 @@ def append(context: Context, spool: Spool, call: Call) -> None:
     holder.items = [item for item in holder.items if not any(item is old for old in clashes)]
 
 
+@proc(
+    "spool",
+    "addfolder",
+    syntax="name.addfolder[(options)] folder",
+    example="report.addfolder tests",
+    options=_PLACE_OPTIONS,
+)
+def add_folder(context: Context, spool: Spool, call: Call) -> None:
+    """Add an empty spool, into which `loc=folder, offset=last` puts items. A taken name gets a number."""
+    if len(call.words) != 1:
+        raise call.usage_error("addfolder needs one name.")
+    (holder, index), name = _destination(spool, call), call.words[0].lower()
+    taken = {item.name for item in holder.items}
+    holder.add(Spool(), next(new for n in count() if (new := f"{name}{n or ''}") not in taken), index)
+
+
 @proc("spool", "name", syntax="name.name item new_name", example="report.name 1 summary")
 def rename(context: Context, spool: Spool, call: Call) -> None:
     """Rename an item, given by its name or its position."""
@@ -162,9 +179,18 @@ def rename(context: Context, spool: Spool, call: Call) -> None:
     _item(spool, call.words[0]).name = call.words[1].lower()
 
 
-@proc("spool", "displayname", syntax="name.displayname item text", example='report.displayname 1 "First fit"')
+@proc(
+    "spool",
+    "displayname",
+    syntax="name.displayname item text",
+    example='report.displayname 1 "First fit"',
+    options={"d": "name the spool itself"},
+)
 def set_display_name(context: Context, spool: Spool, call: Call) -> None:
     """Give an item a heading."""
+    if call.flag("d"):
+        spool.labels[DISPLAY_NAME] = call.sentence
+        return
     item, text = _item_and_text(spool, call)
     item.display_name = text
 

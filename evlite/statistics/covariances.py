@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import combinations_with_replacement
 
 import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.language.words import split_keyword
+from evlite.numerics import association
 from evlite.numerics.arrays import Floats
-from evlite.numerics.residual_tests import two_sided_tail
 from evlite.objects.group import Group, checked_list
 from evlite.objects.matrix import MATRIX_KINDS, Matrix, Sym
 from evlite.objects.sheet import labelled_table
@@ -48,18 +47,10 @@ MISSING_OPTIONS = ("wgt=", "wgtmethod=", "multi=")
 def _declare(name: str, keyword: str) -> None:
     def of_object(context: Context, item: Group | Matrix, call: Call) -> Table:
         wanted, partial = split_keyword(call.text, "@partial") or (call.text, "")
-        controls = None
-        if partial:
-            source = context.get_as(partial, Matrix) if isinstance(item, Matrix) else None
-            controls = Columns.of(context, source or Group(checked_list(context, partial)), "")
-        return _analysis(
-            call, Columns.of(context, item, call.name), wanted.lower().split() or [keyword], controls
-        )
+        return _analysis(call, item, wanted.lower().split() or [keyword], partial)
 
     def of_list(context: Context, call: Call) -> Table:
-        return _analysis(
-            call, Columns.of(context, Group(checked_list(context, call.text)), ""), [keyword], None
-        )
+        return _analysis(call, Group(checked_list(context, call.text)), [keyword], "")
 
     of_list.__doc__ = f"The {MEASURES[keyword].lower()} matrix of some series."
     of_object.__doc__ = f"""The {MEASURES[keyword].lower()} matrix. Frozen, its first number is in cell (3,2).
@@ -82,20 +73,41 @@ _declare("cov", "cov")
 _declare("cor", "corr")
 
 
-def _analysis(call: Call, columns: Columns, keywords: list[str], controls: Columns | None) -> Table:
-    method, measures = _requested(call, keywords)
-    width, total = len(columns.names), len(columns.values)
-    if controls is not None:
-        if len(controls.values) != total:
+def with_controls(call: Call, item: Group | Matrix, partial: str) -> Columns:
+    """The data, with the series to hold fixed after the named columns. Unless pairwise, the complete rows."""
+    context = call.context
+    columns = Columns.of(context, item, call.name)
+    if partial:
+        fixed = (
+            context.get_as(partial, Matrix)
+            if isinstance(item, Matrix)
+            else Group(checked_list(context, partial))
+        )
+        controls = Columns.of(context, fixed, "").values
+        if len(controls) != len(columns.values):
             raise EvliteError("The matrix after @partial must have as many rows as the first.")
-        columns = replace(columns, values=np.hstack([columns.values, controls.values]))
-    is_pairwise = call.flag("pairwise", "i")
-    columns = columns if is_pairwise else columns.complete()
+        columns = replace(columns, values=np.hstack([columns.values, controls]))
+    columns = columns if call.flag("pairwise", "i") else columns.complete()
     if not len(columns.values):
         raise EvliteError(
             "No observation has a value for every series.", "Check the sample, or add pairwise."
         )
-    results = (_pairwise if is_pairwise else _measures)(columns.values, width, method, call.flag("df"))
+    return columns
+
+
+def deletion_lines(call: Call, columns: Columns) -> list[str]:
+    """How missing values were dealt with, if there were any."""
+    if np.isnan(columns.values).any():
+        return ["Pairwise samples (pairwise missing deletion)"]
+    is_cut = columns.rows is not None and len(columns.rows) < call.context.mask().sum()
+    return ["Balanced sample (listwise missing value deletion)"] * bool(is_cut)
+
+
+def _analysis(call: Call, item: Group | Matrix, keywords: list[str], partial: str) -> Table:
+    method, measures = _requested(call, keywords)
+    columns = with_controls(call, item, partial)
+    find = association.pairwise_measures if call.flag("pairwise", "i") else association.measures
+    results = find(columns.values, len(columns.names), method, call.flag("df"))
     results = {measure: without_infinities(results[measure]) for measure in measures}
 
     layout = call.choice("outfmt", ["sheet", "single", "mult", "list"], "single" if measures[1:] else "sheet")
@@ -104,22 +116,22 @@ def _analysis(call: Call, columns: Columns, keywords: list[str], controls: Colum
             f"outfmt={layout} with these keywords", "Use outfmt=single, or save them with out=."
         )
     for measure, values in results.items() if call.option("out") else []:
-        name = call.option("out") + ("" if measure in COUNTS else method) + measure
-        call.context.existing(name, Sym)
-        call.context.store(
-            name, Sym(values, row_labels=list(columns.names), column_labels=list(columns.names))
-        )
+        # EViews' key is the same for every method. Earlier versions of evlite used the keyword.
+        for key in {
+            "tstat" if measure == "stat" else measure,
+            ("" if measure in COUNTS else method) + measure,
+        }:
+            labels = {"row_labels": list(columns.names), "column_labels": list(columns.names)}
+            call.context.existing(call.option("out") + key, Sym)
+            call.context.store(call.option("out") + key, Sym(values.copy(), **labels))  # type: ignore[arg-type]
     if layout == "sheet":
         return labelled_table(columns.names, columns.names, results[measures[0]].tolist())
 
-    title = f"{'Partial ' if controls else ''}Covariance Analysis: {METHODS[method]}"
+    title = f"{'Partial ' if partial else ''}Covariance Analysis: {METHODS[method]}"
     lines = [title, date_line(), *columns.sample_lines(call.context)]
-    if is_pairwise and np.isnan(columns.values).any():
-        lines.append("Pairwise samples (pairwise missing deletion)")
-    elif len(columns.values) < total:
-        lines.append("Balanced sample (listwise missing value deletion)")
-    if controls is not None:
-        lines.append(f"Partial analysis controlling for: {' '.join(controls.names)}")
+    lines += deletion_lines(call, columns)
+    if partial:
+        lines.append(f"Partial analysis controlling for: {partial.upper()}")
     return _stacked(headed_table(*lines), columns.names, results)
 
 
@@ -138,45 +150,6 @@ def _requested(call: Call, keywords: list[str]) -> tuple[str, list[str]]:
         )
     wanted = {KEYWORDS[word][1] if word in KEYWORDS else word for word in keywords}
     return methods.pop(), [measure for measure in (*MEASURES, *COUNTS) if measure in wanted]
-
-
-def _measures(values: Floats, width: int, method: str, corrected: bool) -> dict[str, Floats]:
-    """Each (width, width), from complete rows. Columns beyond `width` are regressed out."""
-    if method == "r":
-        from scipy.stats import rankdata
-
-        values = rankdata(values, axis=0)
-    count, used = len(values), values.shape[1] - width + (method != "u")
-    if method != "u" and count:
-        values = np.where(np.ptp(values, axis=0) > 0, values - values.mean(axis=0), 0.0)
-    data, controls = values[:, :width], values[:, width:]
-    if controls.size:
-        data = data - controls @ np.linalg.lstsq(controls, data, rcond=None)[0]
-    products = data.T @ data
-    lengths = np.sqrt(np.diag(products))
-    correlations = np.clip(products / np.outer(lengths, lengths), -1, 1)
-    freedom = count - used - 1
-    statistics = correlations * np.sqrt(freedom / (1 - correlations**2))
-    np.fill_diagonal(statistics, np.nan)
-    return {
-        "cov": products / max(count - used * corrected, 0),
-        "sscp": products,
-        "corr": correlations,
-        "stat": statistics,
-        "prob": two_sided_tail(statistics, freedom),
-        **{name: np.full((width, width), float(count)) for name in COUNTS},
-    }
-
-
-def _pairwise(values: Floats, width: int, method: str, corrected: bool) -> dict[str, Floats]:
-    results = {measure: np.empty((width, width)) for measure in (*MEASURES, *COUNTS)}
-    for first, second in combinations_with_replacement(range(width), 2):
-        chosen = sorted({first, second})
-        pair = values[:, [*chosen, *range(width, values.shape[1])]]
-        found = _measures(pair[~np.isnan(pair).any(axis=1)], len(chosen), method, corrected)
-        for measure, matrix in results.items():
-            matrix[first, second] = matrix[second, first] = found[measure][0, -1]
-    return results
 
 
 def _stacked(table: Table, names: list[str], results: dict[str, Floats]) -> Table:

@@ -105,7 +105,6 @@ def _statistics_table(context: Context, columns: Columns, call: Call) -> Table:
         if style := {"Probability": "f.6", "Observations": "i"}.get(label):
             for column in range(2, len(described) + 2):
                 table.style(table.rows, column).format = style
-    table.add_rule()
     return table
 
 

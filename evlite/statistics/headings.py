@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evlite.numerics.arrays import Mask
 from evlite.objects.table import Table
 from evlite.runtime.context import Context
-from evlite.workfile.sample import runs
+from evlite.workfile.calendar import Calendar
+from evlite.workfile.sample import Sample, runs
 
 PRINT_OPTION = {"p": "print the result"}
 PROBABILITY_FORMAT = "f.4"
 
 
-def date_line() -> str:
-    return time.strftime("Date: %m/%d/%y   Time: %H:%M")
+def date_line(when: float | None = None) -> str:
+    """`when` is a `time.time()`; by default now."""
+    return time.strftime("Date: %m/%d/%y   Time: %H:%M", time.localtime(when))
 
 
 def dates_used(context: Context, rows: NDArray[np.intp]) -> str:
     """The current sample's pairs of dates, cut to the first and last of some rows inside it."""
-    calendar, sample = context.page.calendar, context.page.sample
+    return _dates(context.page.calendar, context.page.sample, rows)
+
+
+def _dates(calendar: Calendar, sample: Sample, rows: NDArray[np.intp]) -> str:
     inside = np.zeros(len(calendar.grid), dtype=bool)
     inside[calendar.positions[sample.dates]] = True
     used = calendar.positions[rows]
@@ -31,15 +38,28 @@ def dates_used(context: Context, rows: NDArray[np.intp]) -> str:
 
 
 def sample_lines(context: Context, rows: NDArray[np.intp]) -> list[str]:
-    """The sample and the count of rows. It is "adjusted" if missing values have cut its ends."""
-    sample, wanted = context.page.sample, np.flatnonzero(context.mask())
+    return described_sample(context.page.calendar, context.page.sample, context.mask(), rows)
+
+
+def described_sample(calendar: Calendar, sample: Sample, mask: Mask, rows: NDArray[np.intp]) -> list[str]:
+    """The sample, whose `mask` is given, and the count of rows. It is "adjusted" if NAs have cut its ends."""
     condition = f" IF {sample.condition.upper()}" if sample.condition else ""
-    if not len(rows) or dates_used(context, rows) == dates_used(context, wanted):
+    if not len(rows) or _dates(calendar, sample, rows) == _dates(calendar, sample, np.flatnonzero(mask)):
         return [f"Sample: {sample.pairs}{condition}", f"Included observations: {len(rows)}"]
     return [
-        f"Sample (adjusted): {dates_used(context, rows)}{condition}",
+        f"Sample (adjusted): {_dates(calendar, sample, rows)}{condition}",
         f"Included observations: {len(rows)} after adjustments",
     ]
+
+
+def add_formatted_row(
+    table: Table, labels: Sequence[str], values: Sequence[float | str], formats: Sequence[str]
+) -> None:
+    """Labels, then numbers each in its format. An empty format is the default."""
+    table.add_row(*labels, *values)
+    for column, style in enumerate(formats, start=len(labels) + 1):
+        if style:
+            table.style(table.rows, column).format = style
 
 
 def headed_table(*lines: str) -> Table:

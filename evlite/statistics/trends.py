@@ -14,19 +14,19 @@ from evlite.numerics import trends
 from evlite.numerics.arrays import Floats
 from evlite.objects.graph import Graph, Panel, observations
 from evlite.objects.series import Series, store_series
+from evlite.objects.sheet import PERIODS_A_YEAR
 from evlite.objects.values import without_infinities
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command, proc
-from evlite.workfile.frequency import PER_YEAR
 
-PERIODS_A_YEAR = {**PER_YEAR, "w": 52, "d5": 261, "d7": 365}  # an undated page counts as annual
 FILTER_OPTIONS = {
     "lambda=": "the smoothing parameter",
     "power=": "sets it to 1600 (periods a year / 4)^power; 2 by default",
+    "m=": "how many times to filter, each time the cycle of the last; 1 by default",
     "p": "show a graph of the series, its trend and its cycle",
 }
-BOOSTING = ("m=", "ic", "ic=", "adf", "maxit=")
+BOOSTING = ("ic", "ic=", "adf", "maxit=")
 
 
 def _sampled_sections(context: Context) -> Iterator[NDArray[np.intp]]:
@@ -79,7 +79,7 @@ def _filter(call: Call, label: str, values: Floats, outputs: str) -> Graph | Non
                 f"hpf needs continuous data, but {calendar.label(int(gaps[0]) + 1)} is NA or not sampled.",
                 f"Shorten the sample, or fill the gaps first: {label}.ipolate filled",
             )
-        trend[rows] = trends.hodrick_prescott(values[rows], weight)
+        trend[rows] = trends.boosted(values[rows], weight, call.integer("m", 1, least=1))
     if np.isnan(trend).all():
         raise EvliteError(f"{label.upper()} is NA throughout the sample.", "Check the sample and the data.")
     for name, result in zip(names, (trend, values - trend), strict=True):
@@ -95,8 +95,9 @@ def _smoothing_weight(call: Call) -> float:
     weight = float(1600 * np.float64(periods / 4) ** call.number("power", 2))
     for text in call.options.positional:
         if text.isidentifier() and call.context.find(text) is None:
-            raise EvliteError(f"hpf has no option {text}.", f"Its options are {', '.join(FILTER_OPTIONS)}")
-        weight = call.context.number(text)
+            call.pass_over(text)
+        else:
+            weight = call.context.number(text)
     weight = call.number("lambda", weight)
     if not weight >= 0:
         raise EvliteError("lambda= cannot be negative or NA.", "The usual value for quarterly data is 1600.")
@@ -123,7 +124,7 @@ def _filter_graph(context: Context, label: str, values: Floats, trend: Floats, w
     options={
         "type=": "lin (default), cs (cardinal spline), cr (Catmull-Rom), cb (cubic spline); "
         "log, lcs, lcr and lcb are the same in logs",
-        "tension=": "of the cardinal spline, from 0 to 1; 0.5 by default",
+        "tension=": "of the cardinal spline, from 0 (default) to 1",
         "f=": "outside the sample: actual (default) or na",
     },
 )
@@ -132,7 +133,7 @@ def interpolate(context: Context, series: Series, call: Call) -> None:
     if len(call.words) != 1:
         raise call.usage_error("ipolate needs one name, for the new series.")
     kind = call.choice("type", ["lin", "log", "cs", "cr", "cb", "lcs", "lcr", "lcb"])
-    tension = call.number("tension", 0.5)
+    tension = call.number("tension", 0.0)
     if not 0 <= tension <= 1:
         raise EvliteError("tension= must be from 0 to 1.")
     splines: dict[str, trends.Curve] = {

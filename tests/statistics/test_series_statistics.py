@@ -58,7 +58,7 @@ def test_ipolate_matches_scipy(session, kind, in_logs):
     elif kind == "cb":
         expected = interpolate.make_interp_spline(known.index, known, bc_type="natural")(time)
     else:  # a cardinal spline counts known points, not periods
-        slopes = np.gradient(known) * 2 * (0.5 if kind == "cr" else 0.8)
+        slopes = np.gradient(known) * 2 * (1 if kind == "cr" else 0.8)
         steps = np.arange(len(known))
         expected = interpolate.CubicHermiteSpline(steps, known, slopes)(np.interp(time, known.index, steps))
     expected[[0, -1]] = np.nan
@@ -84,7 +84,7 @@ def test_correlograms_match_statsmodels(session):
     change = FRAME["x"].diff().dropna()
     correlations = acf(change, nlags=5)[1:]
     expected = np.column_stack([correlations, pacf(change, 5, "ldb")[1:], *q_stat(correlations, 39)])
-    np.testing.assert_allclose(block(session, "x.correl(5, d=1)", range(7, 12), range(4, 8)), expected)
+    np.testing.assert_allclose(block(session, "x.correl(5, d=1)", range(6, 11), range(4, 8)), expected)
     session.run("group g x y")
     both = [ccf(FRAME[a], FRAME[b], adjusted=False)[:3] for a, b in ("xy", "yx")]
     np.testing.assert_allclose(block(session, "g.cross(2)", range(8, 11), [4, 5]).T, both)

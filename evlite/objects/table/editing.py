@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from evlite.language.words import split_commas, split_words, take_brackets, unquote
+from evlite.language.words import split_commas, split_keyword, split_words, take_brackets, unquote
 from evlite.objects.declaration import declare
 from evlite.objects.table.formatting import size_setting, table_proc
 from evlite.objects.table.ranges import (
@@ -15,11 +15,11 @@ from evlite.objects.table.ranges import (
     Range,
     block,
     coordinates,
-    parse_lines,
     parse_range,
     position,
     target_and_setting,
 )
+from evlite.objects.table.searching import COLUMNS, ROWS, chosen_lines, matching_cells
 from evlite.objects.table.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -28,8 +28,6 @@ from evlite.runtime.registry import command, proc
 
 K = TypeVar("K")
 V = TypeVar("V")
-
-ROWS, COLUMNS = 0, 1
 
 
 def _moved(items: dict[K, V], move: Callable[[K], K | None]) -> dict[K, V]:
@@ -60,15 +58,22 @@ def _shift_cells(table: Table, axis: int, first: int, count: int, across: range)
 
 def _shift_lines(context: Context, table: Table, call: Call, axis: int, sign: int) -> None:
     target, setting = target_and_setting(call)
-    size = (table.rows, table.columns)[axis]
     if not target:
         raise call.usage_error(f"{call.entry.name} needs a position in brackets.")
-    lines = parse_lines(context, target, size)
-    count = context.number(setting) if setting else len(lines)
+    lines, is_conditional = (
+        chosen_lines(context, table, target, axis),
+        split_keyword(target, "if") is not None,
+    )
+    count = context.number(setting) if setting else 1 if is_conditional else len(lines)
     if not 0 <= count < 2**31:
         raise call.usage_error("The number of rows or columns cannot be negative or NA.")
-    first = lines.start
-    change = int(count) if sign > 0 else -min(int(count), max(size - first + 1, 0))
+    for first in [line + (sign > 0) for line in reversed(lines)] if is_conditional else lines[:1]:
+        _shift_whole(table, axis, first, int(count), sign)
+
+
+def _shift_whole(table: Table, axis: int, first: int, count: int, sign: int) -> None:
+    size = (table.rows, table.columns)[axis]
+    change = count if sign > 0 else -min(count, max(size - first + 1, 0))
     size = (max(size, first - 1) if sign > 0 else size) + change
     table.grow(*((size, 0) if axis == ROWS else (0, size)))
     _shift_cells(table, axis, first, change, range(1, 2**31))
@@ -83,13 +88,13 @@ def _shift_lines(context: Context, table: Table, call: Call, axis: int, sign: in
 
 @table_proc("insertrow", "(row) [count]", "(2) 3")
 def insert_rows(context: Context, table: Table, call: Call) -> None:
-    """Insert empty rows before a row."""
+    """Insert empty rows before a row, or after each of `(rows if condition)`."""
     _shift_lines(context, table, call, ROWS, 1)
 
 
 @table_proc("insertcol", "(column) [count]", "(b)")
 def insert_columns(context: Context, table: Table, call: Call) -> None:
-    """Insert empty columns before a column."""
+    """Insert empty columns before a column, or after each of `(columns if condition)`."""
     _shift_lines(context, table, call, COLUMNS, 1)
 
 
@@ -107,32 +112,56 @@ def delete_columns(context: Context, table: Table, call: Call) -> None:
 
 def _shift_range(context: Context, table: Table, call: Call, directions: tuple[str, str], sign: int) -> None:
     target, direction = target_and_setting(call)
-    if unquote(direction).lower() not in directions:
-        raise call.usage_error(f"Say which way the other cells move: {' or '.join(directions)}.")
-    axis = directions.index(unquote(direction).lower())
+    ways = (*directions, "row", "column")
+    if unquote(direction).lower() not in ways:
+        raise call.usage_error(
+            f"Say which way the other cells move: {' or '.join(directions)}; or row or column."
+        )
+    is_whole, axis = divmod(ways.index(unquote(direction).lower()), 2)
+    target, condition = split_keyword(target, "if") or (target, "")
     cells = parse_range(context, table, target)
-    along, across = (cells.rows, cells.columns) if axis == ROWS else (cells.columns, cells.rows)
+    blocks = (
+        [block([*cell, *cell]) for cell in matching_cells(context, table, condition, cells)]
+        if condition
+        else [cells]
+    )
+    spans = [(each.rows, each.columns) if axis == ROWS else (each.columns, each.rows) for each in blocks]
+    if is_whole:
+        for along in sorted({along for along, _ in spans}, key=lambda lines: -lines.start):
+            _shift_whole(table, axis, along.start, len(along), sign)
+        return
     if sign > 0:
-        table.grow(*((table.rows + len(along), 0) if axis == ROWS else (0, table.columns + len(along))))
-    _shift_cells(table, axis, along.start, sign * len(along), across)
+        extra = len({line for along, _ in spans for line in along})
+        table.grow(*((table.rows + extra, 0) if axis == ROWS else (0, table.columns + extra)))
+    for along, across in spans if sign > 0 else reversed(spans):
+        _shift_cells(table, axis, along.start, sign * len(along), across)
 
 
-@table_proc("insertcells", "(cells) down|right", "(b2:c3) down")
+@table_proc("insertcells", "(cells) down|right|row|column", "(b2:c3) down")
 def insert_cells(context: Context, table: Table, call: Call) -> None:
     """Insert empty cells, and move those in the way."""
     _shift_range(context, table, call, ("down", "right"), 1)
 
 
-@table_proc("deletecells", "(cells) up|left", "(b2:c3) left")
+@table_proc("deletecells", "(cells) up|left|row|column", "(b2:c3) left")
 def delete_cells(context: Context, table: Table, call: Call) -> None:
     """Delete cells, and close the gap."""
     _shift_range(context, table, call, ("up", "left"), -1)
 
 
-@table_proc("transpose", "", "")
+@table_proc("transpose", "[(cells)]", "")
 def transpose(context: Context, table: Table, call: Call) -> None:
-    """Exchange rows and columns. Rules, merges, widths and heights are dropped."""
-    call.expect_no_arguments()
+    """Exchange the rows and columns of a range. The whole table loses its rules, merges and sizes."""
+    target, rest = target_and_setting(call)
+    if rest:
+        raise call.usage_error("transpose takes its cells in brackets.")
+    cells = parse_range(context, table, target)
+    if cells != Range(1, 1, table.rows, table.columns):
+        source = table.copy()
+        table.grow(cells.top + len(cells.columns) - 1, cells.left + len(cells.rows) - 1)
+        _move_cells(table, lambda cell: None if cells.holds(cell) else cell)
+        _place(source, cells, table, [cells.top, cells.left], transposed=True)
+        return
     Table().grow(table.columns, table.rows)
     _move_cells(table, lambda cell: (cell[1], cell[0]))
     table.rows, table.columns = table.columns, table.rows
@@ -245,7 +274,7 @@ def _index(context: Context, text: str) -> int:
 def set_cell(context: Context, call: Call) -> None:
     """Write a cell, centred unless "l" or "r" says otherwise.
 
-    Positive `digits` count decimals. Negative ones count all characters, sign and point included.
+    Positive `digits` count decimals. Negative ones count all characters, with the point and one for the sign.
     """
     table, arguments = _table_and_arguments(context, call, 4, 6)
     row, column = (_index(context, text) for text in arguments[:2])
@@ -258,16 +287,15 @@ def set_cell(context: Context, call: Call) -> None:
         if isinstance(setting, str) and setting[:1].lower() in ("l", "c", "r"):
             settings["justify"] = {"l": "left", "c": "center", "r": "right"}[setting[0].lower()]
         elif isinstance(setting, float) and math.isfinite(setting):
-            settings["format"] = _digits_format(setting, value)
+            settings["format"] = _digits_format(setting)
         else:
             raise call.usage_error(f'{text} is neither "l", "c" or "r", nor a number of digits.')
     table.set_element([row, column], value)
     vars(table.style(row, column)).update(settings)
 
 
-def _digits_format(digits: float, value: float | str) -> str:
-    has_sign = isinstance(value, float) and value < 0  # the c format does not count the sign
-    spec = f"f.{int(digits)}" if digits >= 0 else f"c{max(int(-digits) - has_sign, 1)}"
+def _digits_format(digits: float) -> str:
+    spec = f"f.{int(digits)}" if digits >= 0 else f"c.{int(-digits)}"
     format_number(1.0, spec)
     return spec
 

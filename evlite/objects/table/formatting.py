@@ -10,8 +10,9 @@ from typing import Any
 from evlite.errors import EvliteError
 from evlite.language.words import split_keyword, split_words, unquote
 from evlite.objects.colors import numbered_color
-from evlite.objects.table.ranges import Cell, Range, parse_lines, parse_range, target_and_setting
-from evlite.objects.table.searching import matching_cells
+from evlite.objects.table.grid import DATE_FORMAT
+from evlite.objects.table.ranges import Cell, Range, parse_range, target_and_setting
+from evlite.objects.table.searching import COLUMNS, ROWS, chosen_lines, matching_cells
 from evlite.objects.table.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -43,15 +44,12 @@ def table_proc(name: str, syntax: str, example: str) -> Callable[[Any], Any]:
 
 
 def number_format(context: Context, text: str) -> str:
-    """What `format_number` takes for one of `setformat`'s formats, or "" after a warning."""
-    written = unquote(text).lower().replace(" ", "")
-    plain = re.sub(r"[()]", "", written).replace("..", ".")
-    if plain != written:
-        context.warn(
-            "Brackets for negative numbers and the decimal comma only change looks, and are ignored."
-        )
+    """What a cell's style holds for one of `setformat`'s formats, or "" after a warning."""
+    written = unquote(text)
+    if re.search(r"(?i)yy|mi", written):
+        return DATE_FORMAT + written
     try:
-        format_number(1.0, plain)
+        format_number(1.0, plain := written.lower().replace(" ", ""))
     except EvliteError:
         context.warn(
             f"The format {text} only changes looks, and is ignored. Formats such as f.2 are applied."
@@ -72,12 +70,15 @@ def _restyle(context: Context, table: Table, call: Call, read: Callable[[str], d
     """Give the cells in brackets, or those of them that pass an `if`, the settings that `read` finds."""
     target, setting = target_and_setting(call)
     settings = read(setting)
+    target, *mode = re.split(r"(?i),\s*mode\s*=", target)
     target, condition = split_keyword(target, "if") or (target, "")
     cells: list[Cell]
     if condition:
         cells = matching_cells(context, table, unquote(condition), parse_range(context, table, target))
     else:
         cells = list(_range(context, table, target).cells())
+    if unquote("".join(mode)).lower() == "alt":
+        cells = [cell for cell in cells if (cell[0] - cells[0][0]) % 2 == 0]
     for cell in cells:
         vars(table.style(*cell)).update(settings)
 
@@ -89,7 +90,8 @@ def _ignore(context: Context, call: Call, word: str) -> None:
 @table_proc("setformat", "(cells) format", "(@all) f.3")
 def set_format(context: Context, table: Table, call: Call) -> None:
     """Set how numbers are shown: f.3 is three decimals, g.5 five significant digits, c.8 eight
-    characters, e.2 scientific, p.1 a percentage, and ft.0 adds thousands separators.
+    characters, e.2 scientific, p.1 a percentage, r.1 a fraction, ft.0 adds thousands separators,
+    f..2 has a decimal comma, f(.2) brackets negatives, and YYYY-MM-DD is one of the date formats.
 
     Cells are written B3, R3C2, `3, 2`, A1:C4, a row number, a column letter or @all. Like the other
     formatting procs it takes a condition: `t.setformat(b1:b9 if [b1:b9] > 100) f.0`.
@@ -122,7 +124,7 @@ def set_font(context: Context, table: Table, call: Call) -> None:
     def read(text: str) -> dict[str, Any]:
         settings: dict[str, Any] = {}
         face = []
-        for word in split_words(text):
+        for word in split_words(re.sub(r"(?i)^(?:all|text)?\((.*)\)$", r"\1", text).replace(",", " ")):
             if re.fullmatch(r"([+-]?[bius])+", word.lower()):
                 for sign, letter in re.findall(r"([+-]?)([bius])", word.lower()):
                     settings[_EMPHASES[letter]] = sign != "-"
@@ -147,7 +149,10 @@ def _color(context: Context, call: Call, field: str, text: str) -> dict[str, Any
 
 @table_proc("setfillcolor", "(cells) color", "(1) @rgb(220, 230, 240)")
 def set_fill_color(context: Context, table: Table, call: Call) -> None:
-    """Colour the background of cells: by name, `@rgb(r, g, b)` or `@hex(rrggbb)`."""
+    """Colour the background of cells: by name, `@rgb(r, g, b)` or `@hex(rrggbb)`.
+
+    `mode=alt` after the cells colours every other row.
+    """
     _restyle(context, table, call, partial(_color, context, call, "fill_color"))
 
 
@@ -222,6 +227,9 @@ def set_merge(context: Context, table: Table, call: Call) -> None:
             style.span = 1
         if spans and (setting.lower() in ("merge", "+") or not (setting or merged)):
             spans[0].span = len(spans)
+            filled = [(row, column) for column in cells.columns if table.cells.get((row, column), "") != ""]
+            if filled:  # the merged cell shows the first one that holds something
+                table.cells[row, cells.left] = table.cells.pop(filled[0])
 
 
 def size_setting(context: Context, text: str) -> float:
@@ -235,8 +243,8 @@ def size_setting(context: Context, text: str) -> float:
 def set_width(context: Context, table: Table, call: Call) -> None:
     """Set the width of columns, in characters. The terminal widens a column that would cut its text."""
     target, setting = target_and_setting(call)
-    width, columns = size_setting(context, setting), parse_lines(context, target, table.columns)
-    table.grow(0, columns.stop - 1)
+    width, columns = size_setting(context, setting), chosen_lines(context, table, target, COLUMNS)
+    table.grow(0, max(columns, default=0))
     table.widths.update(dict.fromkeys(columns, width))
 
 
@@ -244,8 +252,8 @@ def set_width(context: Context, table: Table, call: Call) -> None:
 def set_height(context: Context, table: Table, call: Call) -> None:
     """Set the height of rows, in lines."""
     target, setting = target_and_setting(call)
-    height, rows = size_setting(context, setting), parse_lines(context, target, table.rows)
-    table.grow(rows.stop - 1, 0)
+    height, rows = size_setting(context, setting), chosen_lines(context, table, target, ROWS)
+    table.grow(max(rows, default=0), 0)
     table.heights.update(dict.fromkeys(rows, height))
 
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 from evlite.errors import EvliteError
 from evlite.runtime.numbers import TABLE_FORMAT, format_number
+from evlite.workfile.date_formats import to_moment, write_date
 from evlite.workfile.page import WorkfileObject
 
 MOST_ROWS, MOST_COLUMNS = 5_000_000, 50_000
 MOST_CELLS = 100_000_000
+DATE_FORMAT = "date "  # starts a style's format if the rest is one of a date
 
 
 @dataclass
@@ -85,4 +87,7 @@ class Grid(WorkfileObject):
         style = self.styles.get((row, column))
         if style is None:
             return format_number(value, TABLE_FORMAT)
+        if style.format.startswith(DATE_FORMAT):
+            moment = to_moment(value)
+            return write_date(moment, style.format.removeprefix(DATE_FORMAT)) if moment else "NA"
         return style.prefix + format_number(value, style.format or TABLE_FORMAT) + style.suffix

@@ -49,7 +49,8 @@ series bent = x^2
 %trend = "smooth"
 bent.hpf(0) %trend
 ' check: smooth => 1 4 9 16 25 36 49 64
-' fails: bent.hpf(lamda) smooth => hpf has no option lamda
+bent.hpf(lamda) smooth
+' warning: lamda
 freeze(filtered) bent.hpf smooth
 ' check: filtered.@type => "GRAPH"
 

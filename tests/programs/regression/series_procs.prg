@@ -7,7 +7,7 @@ x.ipolate(type=log) geometric
 x.ipolate(type=cr) spline
 ' check: straight => NA 1 2.5 4 1.5 -1 -5 -9
 ' check: geometric => NA 1 2 4 NA -1 -3 -9
-' check: spline => NA 1 NA 4 2.1875 -1 NA -9
+' check: spline => NA 1 3.125 4 2.875 -1 -5.625 -9
 smpl 2003 2006
 x.ipolate part
 x.ipolate(f=na) only

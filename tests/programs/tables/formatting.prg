@@ -20,7 +20,7 @@ t.setformat(1, 1, 1, b) f.0
 t.setprefix(a1) $
 t.setsuffix(a1) " m"
 ' check: t(1,1) + "|" + t(1,2) => "$1000 m|1000"
-t.setformat(a1) yyyy-mm
+t.setformat(a1) wf
 ' warning: only changes looks
 t.setwidth(a:b) 14
 setcolwidth(t, 3, 20)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import count
+
 from evlite.objects.declaration import declare
 from evlite.objects.spool import Spool
 from evlite.runtime.context import Context
@@ -13,6 +15,9 @@ def redirected(context: Context, view: WorkfileObject) -> bool:
     printer = context.printer
     if printer.spool:
         declare(context, printer.spool, Spool, Spool).add(view.copy())
+    elif printer.base_name:
+        names = (f"{printer.base_name}{number:02}" for number in count(1))
+        context.store(next(name for name in names if context.find(name) is None), view.copy())
     elif printer.file is not None and view.kind != "graph":
         with printer.file.open("a", encoding="utf-8") as file:
             file.write(view.as_text() + "\n\n")
@@ -24,3 +29,5 @@ def redirected(context: Context, view: WorkfileObject) -> bool:
 def present(context: Context, view: WorkfileObject, name: str = "", *, printed: bool = False) -> None:
     if not ((printed or context.printer.prints_all) and redirected(context, view)):
         context.console.show(view, name)
+        if not printed and name.isidentifier() and context.find(name) is not None:
+            context.last_shown = context.slot(name)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from evlite.commands.addins import program_file
 from evlite.errors import EvliteError, unsupported
-from evlite.language.paths import find_file
 from evlite.language.tree import quote
 from evlite.language.words import STRING, split_commas, take_brackets, unquote
 from evlite.runtime.call import Call
@@ -43,19 +43,21 @@ def _bracketed(text: str) -> tuple[list[str], str]:
 def _run_other(context: Context, call: Call) -> None:
     is_sum = re.match(r"[%@][\w$]+\s*\+", call.raw)  # exec %folder + "step1.prg"
     invocation = parse_invocation(quote(context.string(call.raw)) if is_sum else call.text)
-    errors, limit = context.errors, None
+    errors, limit, this = context.errors, None, ""
     for switch in map(str.lower, invocation.switches):
         if switch.isdecimal():
             limit = _count(context, switch, least=1)
         elif switch == "ver4":
             raise _version_4()
+        elif switch.replace(" ", "").startswith("this="):
+            this = unquote(switch.partition("=")[2])
         elif switch not in ("q", "quiet", "v", "verbose", "ver5", "c", ""):
-            raise call.usage_error(f"{call.entry.name} has no option {switch}.")
+            call.pass_over(switch)
     beside = [program.path.parent for program in context.programs[-1:]] if call.entry.name == "exec" else []
-    path = find_file(invocation.file, [*beside, *context.input_folders], (".prg",))
+    path = program_file(invocation.file, [*beside, *context.input_folders])
     outer_limit, errors.limit = errors.limit, limit or errors.limit
     try:
-        context.run_program(path, invocation.arguments, invocation.options)
+        context.run_program(path, invocation.arguments, invocation.options, this)
     finally:
         if limit:
             errors.limit = outer_limit
@@ -63,15 +65,15 @@ def _run_other(context: Context, call: Call) -> None:
 
 @command(
     "exec",
-    syntax="exec[(error limit)] program[(options)] [argument ...]",
+    syntax="exec[(error limit, this=object)] program[(options)] [argument ...]",
     example='exec .\\estimate(k=4) uk "1990q1 2019q4"',
     free_text=True,
 )
 def exec_program(context: Context, call: Call) -> None:
     """Run another program, then carry on. It shares the workfiles, but has its own ! and % variables.
 
-    It is sought beside the running program, then in the default directory. The arguments become
-    %0, %1 and so on, and `@option`, `@hasoption` and `@equaloption` read the options.
+    It is sought beside the running program, then in the default directory and the add-ins folder. The
+    arguments become %0, %1 and so on, and `@option`, `@hasoption` and `@equaloption` read the options.
     """
     _run_other(context, call)
 

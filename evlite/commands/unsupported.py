@@ -25,7 +25,7 @@ not_supported("command", "spawn", hint="shell runs a command and waits for it, u
 not_supported(
     "command",
     "bdstest bubbletest buroot dsa jdemetra makemodel movereg new optimize seasuroot statby stepls stl "
-    "tramoseats ubreak uroot2 vratio x11 x12 x13 @uidialog @uiedit @uilist @uimlist @uiradio @uifiledlg",
+    "tramoseats ubreak uroot2 vratio x11 x12 x13",
 )
 not_supported("proc", "stepls", owners="equation")
 not_supported("proc", "stom stomna", owners="series group")

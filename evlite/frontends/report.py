@@ -66,6 +66,7 @@ class Report(Console):
     def __init__(self, inner: Console, program: Path) -> None:
         super().__init__(quiet=inner.quiet)
         self.shows_progress = inner.shows_progress
+        self.can_ask = inner.can_ask
         self._inner = inner
         self._program = program
         self._source = read_program(program)

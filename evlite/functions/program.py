@@ -154,11 +154,3 @@ def last_error_number(context: Context) -> bool:
 def elapsed(context: Context) -> float:
     """The seconds since `tic`, or else since the session began."""
     return time.perf_counter() - context.timer_start
-
-
-@function("@uiprompt", example='@uiprompt("Overwrite the results?", "YN")')
-def prompt(context: Context, text: str, buttons: str = "O", icon: str = "") -> int:
-    """Print a message, and without waiting answer as the first button would: 0 for OK, 1 for Yes."""
-    asks = buttons.upper().startswith("Y")
-    context.console.write(f"{text} [Yes]" if asks else text)
-    return int(asks)

@@ -7,17 +7,19 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 
+from evlite.commands.addins import find_addin
 from evlite.commands.printing import present
+from evlite.commands.program import parse_invocation
 from evlite.errors import EvliteError, UnsupportedError
 from evlite.interpreter.assignment import compile_assignment
 from evlite.interpreter.expressions import Code, Compiler
 from evlite.language.statements import Assignment, Command, parse_proc, parse_statement
 from evlite.language.substitution import substitute
-from evlite.language.words import split_commas, split_terms
+from evlite.language.words import split_commas, split_equation, split_terms
 from evlite.objects.group import Group, checked_list
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.values import to_integer
-from evlite.runtime import registry
+from evlite.runtime import registry, vocabulary
 from evlite.runtime.call import Call, options_and_arguments, parse_options
 from evlite.runtime.context import Context
 from evlite.runtime.registry import Entry
@@ -26,7 +28,8 @@ from evlite.workfile.page import WorkfileObject
 # Runs a command and returns what it has to show. The flag asks an estimation for its output.
 Action = Callable[[bool], WorkfileObject | None]
 
-_FROM_OTHER_LANGUAGES = {
+ADDIN_HINT = "If it is an add-in, register it with addin, or put it in the folder that EVLITE_ADDINS names."
+FROM_OTHER_LANGUAGES = {
     **dict.fromkeys(("elseif", "elif"), "Write `else if`, and give that if an endif of its own."),
     **dict.fromkeys(("end", "endfor", "endwhile"), "Blocks end with endif, next, wend or endsub."),
     "break": "Write exitloop.",
@@ -35,17 +38,38 @@ _FROM_OTHER_LANGUAGES = {
     "call": "Write: call name(argument, argument)",
     "include": "include stands on a line of its own, followed by a file's name.",
 }
-_SPACED_COMMAND = re.compile(r"(\w+)\s+(?=[-+*/^]|==|\([^=]*\)\s*[^\s=])")
+_SPACED_COMMAND = re.compile(r"\w+\s+(?=[-+*/^]|==|\([^=]*\)\s*[^\s=])")
+_SPACED_PROC = re.compile(r"(?P<name>[\w$]+)\s+\.?\s*(?P<proc>\w+)(?=[\s(])")
 
 
-def read_statement(text: str) -> Assignment | Command:
-    """`parse_statement`, knowing the commands: `logmsg === n = 3 ===` is no formula for a series LOGMSG."""
+def read_statement(text: str, is_object: Callable[[str], object]) -> Assignment | Command:
+    """`parse_statement`, knowing the commands: `logmsg === n = 3` and `ls (y/x) = c(1)` assign nothing."""
     statement = parse_statement(text)
-    spaced = _SPACED_COMMAND.match(text) if isinstance(statement, Assignment) else None
-    entry = registry.find("command", spaced.group(1).lower()) if spaced else None
-    if spaced and entry and entry.free_text:
-        return Command("", entry.name, "", text[spaced.end() :], text[spaced.end() :])
+    name, _, rest = text.replace("\t", " ").partition(" ")
+    if isinstance(statement, Command) or not name.isidentifier() or re.match(r"\s*=(?!=)", rest):
+        return statement
+    name, rest = name.lower(), rest.lstrip()
+    entry = registry.find("command", name)
+    is_text = entry and entry.free_text and _SPACED_COMMAND.match(text)
+    if is_text or (entry and _estimates("equation", name) and not is_object(name)):
+        return Command("", name, "", rest, rest)
     return statement
+
+
+def _estimates(kind: str, name: str) -> bool:
+    if entry := registry.find("proc", name, kind):
+        return bool(entry.shows)
+    return {("proc", kind, name), ("command", "", name)} <= vocabulary.documented().keys()
+
+
+def declared_proc(entry: Entry, command: Command, is_object: Callable[[str], object]) -> Command | None:
+    """The `e.ls y c x` of `equation e.ls y c x`, also if a blank stands for the dot."""
+    if not entry.declares:
+        return None
+    spaced = _SPACED_PROC.match(command.arguments) if entry.declares in ("equation", "var", "graph") else None
+    if spaced and not is_object(spaced["proc"]) and _estimates(entry.declares, spaced["proc"].lower()):
+        return parse_proc(f"{spaced['name']}.{command.arguments[spaced.start('proc') :]}")
+    return parse_proc(command.arguments)
 
 
 def _asks_to_print(command: Command) -> bool:
@@ -53,8 +77,15 @@ def _asks_to_print(command: Command) -> bool:
     return "p" in map(str.lower, split_commas(options))
 
 
+def is_dialog(text: str) -> bool:
+    """The @ui functions may stand as statements."""
+    return text[:3].lower() == "@ui" and not split_equation(text)
+
+
 def compile_statement(compiler: Compiler, text: str) -> Code:
-    statement = read_statement(text)
+    if is_dialog(text):
+        return compiler.code(text, False)
+    statement = read_statement(text, compiler.context.find)
     if isinstance(statement, Assignment):
         return compile_assignment(compiler, statement.target, statement.expression)
     context = compiler.context
@@ -72,8 +103,10 @@ def compile_statement(compiler: Compiler, text: str) -> Code:
 def compile_command(context: Context, command: Command) -> Action:
     if command.owner:
         return _proc_action(context, command)
+    if not registry.find("command", command.name) and find_addin(context, "", command.name):
+        return lambda _: _run_addin(context, command)
     entry = command_entry(command.name, context.find)
-    combined = parse_proc(command.arguments) if entry.declares else None
+    combined = declared_proc(entry, command, context.find)
     if combined is None:
         make_call = _call_maker(context, entry, command)
         return lambda _: entry.run(context, make_call())
@@ -93,13 +126,21 @@ def command_entry(name: str, is_object: Callable[[str], object]) -> Entry:
     try:
         return registry.lookup("command", name)
     except EvliteError as error:
-        if name in _FROM_OTHER_LANGUAGES:
-            error.hint = _FROM_OTHER_LANGUAGES[name]
+        if name in FROM_OTHER_LANGUAGES:
+            error.hint = FROM_OTHER_LANGUAGES[name]
         elif not isinstance(error, UnsupportedError) and is_object(name):
             error.hint = f"To see the object, write: show {name}"
-        elif not error.hint:
-            error.hint = "If it is an add-in, run the add-in's program with exec."
+        elif not error.hint and not isinstance(error, UnsupportedError):
+            error.hint = ADDIN_HINT
         raise
+
+
+def _run_addin(context: Context, command: Command, kind: str = "", this: str = "") -> None:
+    path = find_addin(context, kind, command.name)
+    if path is None:
+        raise EvliteError(f"The add-in {command.name} is no longer registered.", ADDIN_HINT)
+    invocation = parse_invocation("addin " + substitute(command.tail, context.variables, strict=False))
+    context.run_program(path, invocation.arguments, invocation.options, this)
 
 
 def _proc_action(context: Context, command: Command) -> Action:
@@ -109,11 +150,15 @@ def _proc_action(context: Context, command: Command) -> Action:
         name = _owner_name(context, command.owner)
         owner = context.get(name)
         if owner.kind not in by_kind:
+            is_own = registry.find("proc", command.name, owner.kind)
+            if not is_own and find_addin(context, owner.kind, command.name):
+                _run_addin(context, command, owner.kind, name)
+                return None
             found = registry.lookup("proc", command.name, owner.kind)
             by_kind[owner.kind] = found, _call_maker(context, found, command)
         entry, make_call = by_kind[owner.kind]
         call = make_call()
-        call.name = name if context.scope is None else context.slot(name).key
+        call.name = name if context.scope is None and name[0] != "_" else context.slot(name).key
         call.wants_output = wants_output
         shown = _run_on(context, owner, call)
         if entry.shows and (wants_output or call.flag("p")):
@@ -164,17 +209,18 @@ def default_view(context: Context, owner: WorkfileObject, name: str) -> Workfile
     return run_view(context, owner, name, owner.default_view) if owner.default_view else owner
 
 
+def starts_with_command(terms: list[str], is_object: Callable[[str], object]) -> bool:
+    first = terms[0].partition("(")[0].lower() if len(terms) > 1 else "d"
+    return first != "d" and bool(registry.find("command", first)) and not is_object(first)
+
+
 def view_of(context: Context, text: str) -> WorkfileObject:
     """See `Context.view_of`."""
     terms = split_terms(text)
     if not terms:
         raise EvliteError("There is nothing to show.", "Name an object or a view, as in ss.output.")
-    first = terms[0].partition("(")[0].lower()
-    is_command = (
-        len(terms) > 1 and registry.find("command", first) and first != "d" and not context.find(first)
-    )
-    if parse_proc(text) or is_command:
-        command = parse_statement(text)
+    if parse_proc(text) or starts_with_command(terms, context.find):
+        command = read_statement(text, context.find)
         shown = compile_command(context, command)(True) if isinstance(command, Command) else None
         if shown is None:
             raise EvliteError(f"{terms[0]} is not a view: it gives no table, graph or text.")

@@ -93,6 +93,11 @@ class Interpreter(Context):
     def view_of(self, text: str) -> WorkfileObject:
         return dispatch.view_of(self, text)
 
+    def refresh(self, name: str) -> None:
+        from evlite.commands.links import refresh
+
+        refresh(self, name)
+
     @contextmanager
     def running(self) -> Iterator[None]:
         """Wrap every entry from outside: only EvliteError and KeyboardInterrupt come out."""
@@ -115,17 +120,26 @@ class Interpreter(Context):
         self.runner.run_program(parse_program(program_lines(text, file, folders)))
 
     def run_program(
-        self, path: Path, arguments: Sequence[str] = (), options: Sequence[str] = (), *, keep: bool = False
+        self,
+        path: Path,
+        arguments: Sequence[str] = (),
+        options: Sequence[str] = (),
+        this: str = "",
+        *,
+        keep: bool = False,
     ) -> None:
         """With `keep`, the program's variables and subroutines outlive it, for debugging."""
         self.runner.check_depth()
         text, caller = read_program(path), self.line
+        if this:
+            self.get(this)
+        run = ProgramRun(path.absolute(), list(options), self.slot(this) if this else self.this)
         outer = (dict(self.variables), dict(self.runner.subroutines), self.scope)
         self._set_variables({f"%{index}": argument for index, argument in enumerate(arguments)})
         self.variables["%args"] = " ".join(arguments)
         self.scope = None
         interactive, self.interactive = self.interactive, False
-        self.programs.append(ProgramRun(path.absolute(), list(options)))
+        self.programs.append(run)
         try:
             self.run_text(text, str(path))
         except EvliteError as error:

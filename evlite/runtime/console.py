@@ -13,13 +13,15 @@ class Console:
     """Results go to standard output, everything else to standard error."""
 
     shows_progress = False  # loops skip all bookkeeping when this is off
+    can_ask = False  # a person is there to answer a dialog
 
     def __init__(self, *, quiet: bool = False) -> None:
         self.quiet = quiet
 
     def show(self, view: WorkfileObject, name: str = "") -> None:
         """Present a table, graph or text."""
-        self.write(view.as_text())
+        described = getattr(view, "described", None)  # a graph, which text can only name
+        self.write(described(name) if described else view.as_text())
 
     def write(self, text: str) -> None:
         """A result in plain text."""
@@ -36,6 +38,15 @@ class Console:
     def trace(self, text: str) -> None:
         """A line that is about to run."""
         print(text, file=sys.stderr)
+
+    def tell(self, text: str) -> None:
+        """Part of a dialog."""
+        print(text, file=sys.stderr)
+
+    def ask(self, question: str) -> str:
+        """The line that a person types, if `can_ask`. EOFError if they cancel."""
+        print(question, end="", file=sys.stderr, flush=True)
+        return input().strip()
 
     def matches_file(self, workfile: Workfile) -> None:
         """The workfile has just been opened or saved, so closing it now would lose nothing."""

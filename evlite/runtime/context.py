@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import time
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,15 +16,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from evlite.errors import EvliteError, did_you_mean, unsupported, with_article
+from evlite.errors import EvliteError, did_you_mean, with_article
 from evlite.language import paths
+from evlite.language.parser import as_condition
 from evlite.language.source import Line
 from evlite.language.tree import Node
 from evlite.language.words import has_wildcard, replace_names, split_keyword, unquote, wildcard
 from evlite.numerics.arrays import Floats, Mask
 from evlite.runtime.console import Console
+from evlite.runtime.records import AddIns, Log, Printer
 from evlite.runtime.records import ErrorCount as ErrorCount
-from evlite.runtime.records import Log, Printer
 from evlite.runtime.records import ProgramRun as ProgramRun
 from evlite.runtime.scope import Scope, Slot
 from evlite.workfile.page import Page, Workfile, WorkfileObject, check_name
@@ -31,6 +33,8 @@ from evlite.workfile.sample import Sample, parse_pairs
 
 Value = float | str | WorkfileObject
 T = TypeVar("T", bound=WorkfileObject)
+
+THIS = "_this"
 
 _PLAIN_NAME = re.compile(r"(?<![\w@!%.(])[A-Za-z_]\w*(?![\w.(])")
 
@@ -67,9 +71,12 @@ class Context(ABC):
         self.cluster: str | None = None  # the address of a Dask scheduler
         self.cores: int | None = None  # how many one command may use; None for all
         self.last_equation: WorkfileObject | None = None  # what a bare @r2 refers to
+        self.addins: AddIns = {}
+        self.last_shown: Slot | None = None  # what `_this` is outside a program
+        self.unanswered: Counter[str] = Counter()  # how often each dialog has kept its defaults
         self._warned: set[str] = set()
         self._undo: list[tuple[Slot, WorkfileObject | None]] = []
-        self._in_condition = False
+        self._conditions: set[str] = set()  # of the samples being worked out
 
     @abstractmethod
     def evaluate(self, expression: str | Node, *, series: bool = False) -> Value:
@@ -97,8 +104,14 @@ class Context(ABC):
         """The table, graph or text for `name`, `name.view(options) ...`, a command or a list of series."""
 
     @abstractmethod
-    def run_program(self, path: Path, arguments: Sequence[str] = (), options: Sequence[str] = ()) -> None:
-        """Run a file with variables of its own."""
+    def run_program(
+        self, path: Path, arguments: Sequence[str] = (), options: Sequence[str] = (), this: str = ""
+    ) -> None:
+        """Run a file with variables of its own. `this` names its `_this`, if that is not the caller's."""
+
+    @abstractmethod
+    def refresh(self, name: str) -> None:
+        """Bring a formula or linked series up to date."""
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -161,8 +174,15 @@ class Context(ABC):
 
     # Objects by name
 
+    @property
+    def this(self) -> Slot | None:
+        """The place of the object that `_this` stands for."""
+        return self.programs[-1].this if self.programs else self.last_shown
+
     def slot(self, name: str) -> Slot:
         key = name.lower()
+        if key == THIS and self.this is not None:
+            return self.this
         if self.scope is not None:
             if key in self.scope.parameters:
                 return self.scope.parameters[key]
@@ -174,18 +194,15 @@ class Context(ABC):
         return Slot(self.page.objects, key)
 
     def find(self, name: str) -> WorkfileObject | None:
-        scope = self.scope
-        if scope is not None:
-            key = name.lower()
-            if key in scope.parameters:
-                objects, key = scope.parameters[key]
-                return objects.get(key)
-            if scope.own_objects is not None:
-                return scope.own_objects.get(key)
-        if not self.workfiles:
-            return None
-        found = self.workfiles[-1].active.objects.get(name)  # the common case, kept short for loops
-        return self.slot(name).get() if found is None else found
+        workfiles, scope, found = self.workfiles, self.scope, None
+        if scope is not None and (scope.own_objects is not None or name.lower() in scope.parameters):
+            found = self.slot(name).get()
+        elif workfiles:
+            found = workfiles[-1].active.objects.get(name)  # the common case, kept short for loops
+            found = self.slot(name).get() if found is None else found
+        if getattr(found, "link", None) is not None:
+            self.refresh(name)
+        return found
 
     def get(self, name: str) -> WorkfileObject:
         found = self.find(name)
@@ -201,8 +218,13 @@ class Context(ABC):
         return found
 
     def undefined(self, name: str) -> EvliteError:
-        if name.lower() == "_this":
-            return add_in_object()
+        if name.lower() == THIS:
+            hint = "Run the program as an add-in's proc, or name the object: exec(this=x) program."
+            return EvliteError("_THIS stands for no object here.", hint)
+        if self.workfiles:
+            page, bare = self.split_name(name.lower())
+            if bare in page.unloaded:
+                return page.unloaded[bare].error(bare)
         if not self.workfiles:
             hint = "No workfile is open. Create one with wfcreate, or open one with wfopen."
         elif self.scope and self.scope.own_objects is not None and name.lower() in self.page.objects:
@@ -254,6 +276,8 @@ class Context(ABC):
 
     def with_true_names(self, text: str) -> str:
         """Text to be kept beyond a subroutine, with parameters replaced by the objects they stand for."""
+        if THIS in text.lower() and self.this is not None and self.find(self.this.key) is self.this.get():
+            text = replace_names(text, {THIS: self.this.key})
         if self.scope is None or self.scope.own_objects is not None:
             return text
         return replace_names(text, {name: slot.key for name, slot in self.scope.parameters.items()})
@@ -303,14 +327,15 @@ class Context(ABC):
     def mask(self, sample: Sample | str | None = None) -> Mask:
         """Which observations are in a sample, by default the current one. Do not write to the array."""
         sample = self.parse_sample(sample) if isinstance(sample, str) else sample or self.page.sample
-        if not sample.condition or self._in_condition:  # `smpl if x > @mean(x)` must not chase its tail
+        # `smpl if x > @mean(x)` must not chase its tail.
+        if not sample.condition or sample.condition in self._conditions:
             return sample.dates
-        self._in_condition = True
+        self._conditions.add(sample.condition)
         try:
             with self.sampled(sample), self.true_names():
-                condition = self.series(sample.condition)
+                condition = self.series(as_condition(sample.condition))
         finally:
-            self._in_condition = False
+            self._conditions.remove(sample.condition)
         return sample.dates & (np.nan_to_num(condition) != 0)
 
     @contextmanager
@@ -322,10 +347,6 @@ class Context(ABC):
             yield
         finally:
             page.sample = before
-
-
-def add_in_object() -> EvliteError:
-    return unsupported("_this, the object that an add-in acts on,", "Pass the object's name as an argument.")
 
 
 def _fill(slot: Slot, item: WorkfileObject | None) -> None:

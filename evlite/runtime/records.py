@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from evlite.errors import EvliteError
+from evlite.runtime.scope import Slot
+
+# The program of each add-in, by object type ("" for a command) and name. None once it is unregistered.
+AddIns = dict[tuple[str, str], Path | None]
 
 
 @dataclass
@@ -14,6 +19,7 @@ class ProgramRun:
 
     path: Path
     options: list[str] = field(default_factory=list)
+    this: Slot | None = None  # the object that `_this` stands for
 
 
 @dataclass
@@ -27,19 +33,32 @@ class ErrorCount:
 @dataclass
 class Log:
     kinds: set[str] = field(default_factory=lambda: {"logmsg"})  # what `logmode` has switched on
-    lines: list[str] = field(default_factory=list)
+    logs: dict[str, list[str]] = field(default_factory=dict)  # by lower-case name
+    current: str = ""
+    file: Path | None = None
+    saves: bool = False  # each message goes to `file` as well
+    stamps: bool = False
 
-    def keep(self, kind: str, text: str) -> bool:
+    def lines(self, name: str = "") -> list[str]:
+        return self.logs.setdefault(name.lower() or self.current, [])
+
+    def keep(self, kind: str, text: str, name: str = "", file: Path | None = None) -> bool:
         """Record a message, if its kind is wanted."""
-        if kind in self.kinds:
-            self.lines.append(text)
-        return kind in self.kinds
+        if kind not in self.kinds:
+            return False
+        text = time.strftime("%Y-%m-%d %H:%M:%S ") + text if self.stamps else text
+        self.lines(name).append(text)
+        if file := file or (self.file if self.saves else None):
+            with file.open("a", encoding="utf-8") as stream:
+                stream.write(f"{text}\n")
+        return True
 
 
 @dataclass
 class Printer:
-    """Where printed views go. With neither a file nor a spool, they go to the console."""
+    """Where printed views go. With no file, spool or base name, they go to the console."""
 
     file: Path | None = None
     spool: str = ""
+    base_name: str = ""  # of the objects that they are frozen as
     prints_all: bool = False

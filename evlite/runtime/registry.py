@@ -14,7 +14,7 @@ import pkgutil
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,7 +25,7 @@ from evlite.workfile.page import OBJECT_TYPES, WorkfileObject
 F = TypeVar("F", bound=Callable[..., Any])
 
 ANY_OBJECT = "*"
-SHORTEST_ABBREVIATION = 4
+SHORTEST_ABBREVIATION = 3
 INDEX = Path(__file__).with_name("index.txt")
 _PACKAGES = tuple(
     f"evlite.{name}" for name in ("objects", "graphs", "functions", "statistics", "models", "commands")
@@ -203,25 +203,49 @@ def find(kind: str, name: str, owner: str = "") -> Entry | None:
 
 def lookup(kind: str, name: str, owner: str = "") -> Entry:
     """The entry, also by an unambiguous abbreviation of a proc, or the error that says why not."""
+    if entry := resolve(kind, name, owner):
+        return entry
+    raise unknown(kind, name, owner)
+
+
+def resolve(kind: str, name: str, owner: str = "") -> Entry | None:
+    """As `lookup`, but None for a name that EViews lacks too."""
     if entry := find(kind, name, owner):
         return entry
     load()
     if entry := find(kind, name, owner):
         return entry
-    kind, owners = _namespace(kind), (owner, ANY_OBJECT) if owner else ("",)
-    lacking = {key[2]: _missing.get(key, "") for key in _lacking(kind, owners)}
+    kind = _namespace(kind)
+    lacking = _lacking(kind, owner)
     if name not in lacking and kind == "proc" and len(name) >= SHORTEST_ABBREVIATION:
-        longer = {find(kind, full, owner) for full in names(kind, owner) if full.startswith(name)}
-        if len(longer) == 1 and (entry := longer.pop()):
-            return entry
-        name = name if longer else next((full for full in lacking if full.startswith(name)), name)
+        longer = {find(kind, full, owner): full for full in known_names(kind, owner) if full.startswith(name)}
+        working = list(filter(None, longer))
+        if len(working) == 1 and (len(longer) == 1 or len(name) > SHORTEST_ABBREVIATION):
+            return working[0]
+        name = longer[None] if list(longer) == [None] else name
     if name in lacking:
         raise unsupported(f"{owner}.{name}" if owner else name, lacking[name])
-    what = "proc or view" if kind == "proc" else kind
+    return None
+
+
+def unknown(kind: str, name: str, owner: str = "") -> EvliteError:
+    what = "proc or view" if _namespace(kind) == "proc" else kind
     problem = f"{name.upper()} is not a {what}" + (f" of {owner} objects." if owner else ".")
-    raise EvliteError(problem, did_you_mean(name, [*names(kind, owner), *lacking]))
+    return EvliteError(problem, _nearest(name, frozenset(known_names(kind, owner))))
+
+
+_nearest = lru_cache(maxsize=1024)(did_you_mean)  # an editor asks again at every keystroke
+
+
+def known_names(kind: str, owner: str = "") -> list[str]:
+    """Whether evlite has them or not."""
+    return [*names(kind, owner), *_lacking(_namespace(kind), owner)]
 
 
 @cache
-def _lacking(kind: str, owners: tuple[str, ...]) -> list[vocabulary.Key]:
-    return [key for key in (*vocabulary.documented(), *_missing) if key[0] == kind and key[1] in owners]
+def _lacking(kind: str, owner: str) -> dict[str, str]:
+    """EViews' names, each with its hint, for when the registry has no entry."""
+    keys = (
+        key for key in (*vocabulary.documented(), *_missing) if key[:2] in ((kind, owner), (kind, ANY_OBJECT))
+    )
+    return {key[2]: _missing.get(key, "") for key in keys}

@@ -41,6 +41,10 @@ def findings(folder, text):
         ("include absent", "error", "File not found"),
         ("call elsewhere\ninclude absent", "error", "File not found"),
         ("series {%x}\n{%m}.sur", "unsupported", "sur is valid"),
+        ("x.recshade", "unsupported", "add-in"),
+        ("series y = ::gdp", "unsupported", "default database"),
+        ("%s = @optmessage", "unsupported", "@optmessage is valid"),
+        ("equation e.ls(cx=f) y c x", "unsupported", "cx=f"),
         ("exitloop", "error", "outside any loop"),
         ("!n = 1\nif !n then", "error", "no endif"),
         ("pool p", "unsupported", "pool is valid EViews"),
@@ -48,8 +52,7 @@ def findings(folder, text):
         ("series x\nx.x13 a", "unsupported", "series.x13"),
         ("eq.midas y c @ z", "unsupported", "midas is valid"),
         ("fetch(d=db) {%list}", "unsupported", "wfopen or import"),
-        ('!r = @uiedit(%a, "Name") {%op} 1', "unsupported", "@uiedit"),
-        ("%n = _this.@name", "unsupported", "add-in"),
+        ('!r = @xgetnum("a") {%op} 1', "unsupported", "@xgetnum"),
         ("mode ver4", "unsupported", "Version 4"),
         ("!x = 2^3^2", "warning", "left to right"),
         ("subroutine f\ncall g\nendsub", "warning", "must define the subroutine G"),
@@ -94,6 +97,17 @@ def test_no_wolf_is_cried(tmp_path):
         reused.add x
         freeze(out) g.sheet
         out.setformat(@all) f.2
+        equation e.ls (y/x) = c(1)
+        e.ls y/x* 100 = c(1)+c(2)*x
+        ls (y/x) = c(1)
+        e.wald (c(1)+c(2))=1
+        group wild x* not x1
+        addin(proc=mine, type=series) mine
+        _this.mine(any) thing
+        @uiedit(%a, "Name")
+        series reborn
+        wfopen other
+        reborn.add x
         =1 + 1
         if 0 then
           these are notes
@@ -133,6 +147,27 @@ def test_command_follows_includes_and_exec(tmp_path, monkeypatch, capsys):
     assert "main.prg: 1 error, 1 unsupported item" in out
     assert main(["check", "good.prg"]) == 0
     assert main(["check", "absent.prg", "good.prg"]) == 1
+
+
+def test_the_programs_around_are_taken_into_account(tmp_path):
+    files = {
+        "src/top.prg": 'include tools\ninclude part\nexec %folder + "far.prg"',
+        "src/tools.prg": "subroutine helper\nendsub",
+        "src/part.prg": "call helper\nld_data(from=x)",
+        "src/alone.prg": "call helper",
+        "addins/install.prg": "addin(proc=ld_data) .\\far",
+        "addins/far.prg": "pool p",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text, encoding="utf-8")
+
+    def found(name):
+        return [(each.level, each.line.text) for each in check_program(tmp_path / "src" / name)]
+
+    assert found("part.prg") == [("warning", "ld_data(from=x)")]
+    assert found("alone.prg") == [("error", "call helper")]
+    assert ("unsupported", "pool p") in found("top.prg")
 
 
 def test_programs_that_run_pass_the_check():

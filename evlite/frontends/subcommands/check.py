@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import sys
 from collections import Counter
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +14,7 @@ from evlite.errors import LONGEST_QUOTED_LINE, EvliteError, plural, shorten
 from evlite.language.paths import find_file
 
 if TYPE_CHECKING:
+    from evlite.interpreter.check.neighbours import Neighbours
     from evlite.interpreter.check.programs import Finding
 
 
@@ -23,20 +26,27 @@ def add_parser(choices: Any) -> None:
 
 def check(options: argparse.Namespace) -> int:
     """1 if any program has an error or needs something unsupported. Warnings do not count."""
-    passed = [_check_one(program) for program in options.programs]
+    from evlite.interpreter.check.neighbours import Neighbours
+
+    neighbours, shown = cache(Neighbours), set[str]()
+    passed = [_check_one(program, neighbours, shown) for program in options.programs]
     return 0 if all(passed) else 1
 
 
-def _check_one(program: str) -> bool:
+def _check_one(program: str, neighbours: Callable[[Path], Neighbours], shown: set[str]) -> bool:
+    """A finding in a file that several programs share is printed once, and counted for each."""
     from evlite.interpreter.check.programs import check_program
 
     try:
-        findings = check_program(find_file(program, [Path.cwd()], (".prg",)))
+        path = find_file(program, [Path.cwd()], (".prg",))
+        findings = check_program(path, neighbours=neighbours(path.parent))
     except EvliteError as error:
         print(error, file=sys.stderr)
         return False
-    for finding in findings:
-        print(_describe(finding))
+    for text in map(_describe, findings):
+        if text not in shown:
+            print(text)
+        shown.add(text)
     counts = Counter(finding.level for finding in findings)
     nouns = {"error": "error", "unsupported": "unsupported item", "warning": "warning"}
     summary = ", ".join(plural(counts[level], noun) for level, noun in nouns.items() if counts[level])

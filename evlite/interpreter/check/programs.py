@@ -7,15 +7,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from evlite.commands.addins import program_file
 from evlite.commands.program import parse_invocation
 from evlite.errors import EvliteError, UnsupportedError
 from evlite.interpreter import subroutines
-from evlite.interpreter.check.statements import UNKNOWN, Reviewer, masked
+from evlite.interpreter.check.expressions import UNKNOWN, masked
+from evlite.interpreter.check.neighbours import Neighbours
+from evlite.interpreter.check.statements import Reviewer
 from evlite.interpreter.control import CALL, as_user_error, stray_exitloop
 from evlite.interpreter.loops import split_list_header, split_numeric_header
 from evlite.language.blocks import Block, Program, flat_program, parse_program
-from evlite.language.paths import find_file
 from evlite.language.source import Line, program_lines, read_program
+from evlite.objects.matrix import MATRIX_KINDS
 
 _RUNS_ANOTHER = re.compile(r"(exec|run)(?:\s+(?![\s=])|(?=\([^=]*\)\s*[^\s=]))(.*)", re.IGNORECASE)
 
@@ -28,19 +31,23 @@ class Finding:
     hint: str = ""
 
 
-def check_program(path: Path) -> list[Finding]:
-    """The findings for a program and for the files that it includes or runs, file by file in line order."""
-    checker = _Checker()
-    checker.file(path)
+def check_program(path: Path, text: str | None = None, neighbours: Neighbours | None = None) -> list[Finding]:
+    """The findings for a program and for the files that it includes or runs, file by file in line order.
+
+    An editor gives the `text`, and the programs that this one runs are then left out.
+    """
+    checker = _Checker(path, neighbours or Neighbours(path.absolute().parent), follows_exec=text is None)
+    checker.file(path, read_program(path) if text is None else text)
     findings = list(dict.fromkeys(checker.findings))
     files = list(dict.fromkeys([str(path), *(finding.line.file for finding in findings)]))
     return sorted(findings, key=lambda finding: (files.index(finding.line.file), finding.line.number))
 
 
 class _Checker:
-    def __init__(self) -> None:
+    def __init__(self, path: Path, neighbours: Neighbours, follows_exec: bool) -> None:
+        self.path, self.neighbours, self.follows_exec = path, neighbours, follows_exec
         self.findings: list[Finding] = []
-        self.reviewer = Reviewer(self._report, self._warn)
+        self.reviewer = Reviewer(self._report, self._warn, lambda name: neighbours.addins.get(name))
         self.headers: dict[str, subroutines.Header] = {}
         self.folders: list[Path] = []
         self.seen: set[Path] = set()
@@ -48,18 +55,16 @@ class _Checker:
         self.is_library = False  # the file only defines subroutines
         self.lacks_include = False  # which may hold any subroutine
 
-    def file(self, path: Path) -> None:
-        if path.resolve() in self.seen:
-            return
+    def file(self, path: Path, text: str) -> None:
         self.seen.add(path.resolve())
         outer = (self.folders, dict(self.headers), self.is_library, self.lacks_include)
         self.folders = [path.absolute().parent, *self.folders]
-        lines = program_lines(read_program(path), str(path), [self.folders[0], Path.cwd()])
+        lines = program_lines(text, str(path), [self.folders[0], Path.cwd()])
         self.lacks_include = any(line.fault is not None for line in lines)
         program = self._nested(lines)
         defined = [(block, self._header(block)) for block in program.subroutines]
-        self._body(program.body, in_loop=False)
         self.is_library = not program.body
+        self._body(program.body, in_loop=False)
         for block, header in defined:
             self._subroutine(block, header)
         self.folders, self.headers, self.is_library, self.lacks_include = outer
@@ -78,7 +83,7 @@ class _Checker:
         self.findings.append(Finding(level, self._place(), problem, hint))
 
     def _warn(self, text: str) -> None:
-        self.findings.append(Finding("warning", self._place(), text))
+        self.findings.append(Finding("warning", self._place(), text.replace(UNKNOWN, "{...}")))
 
     def _place(self) -> Line:
         """A file that is included twice is reported once."""
@@ -105,9 +110,10 @@ class _Checker:
 
     def _subroutine(self, block: Block, header: subroutines.Header | None) -> None:
         outer = self.reviewer.kinds
-        visible = outer.items() if header and not header.is_local else []
-        self.reviewer.kinds = {name: set(kinds) for name, kinds in visible}
-        self.reviewer.kinds.update({name: {kind} for kind, name in header.parameters} if header else {})
+        matrices = frozenset(MATRIX_KINDS.split())  # any of them may be passed for another
+        self.reviewer.forget()
+        for kind, name in header.parameters if header else ():
+            self.reviewer.kinds[name] = matrices if kind in matrices else frozenset([kind])
         self._body(block.body, in_loop=False)
         self.reviewer.kinds = outer
 
@@ -153,20 +159,30 @@ class _Checker:
         if name in self.headers:
             if UNKNOWN not in text:
                 subroutines.check_count(self.headers[name], arguments)
-        elif self.is_library:
-            self._warn(f"The program that includes this file must define the subroutine {name.upper()}.")
         elif not self.lacks_include:
-            raise subroutines.undefined(name, self.headers)
+            self._undefined(name)
         for argument in arguments:
             self.reviewer.expression(argument)
 
+    def _undefined(self, name: str) -> None:
+        """A file that others include or run may call the subroutines that they bring."""
+        if name in self.neighbours.subroutines and self.neighbours.use(self.path):
+            return
+        if not self.is_library:
+            raise subroutines.undefined(name, self.headers)
+        self._warn(f"The program that includes this file must define the subroutine {name.upper()}.")
+
     def _other_program(self, text: str) -> None:
-        name = parse_invocation(text).file
-        if re.search(f"^@|[{UNKNOWN}%!]", name) or re.match(r'"[^"]*"\s*\+', text):
+        is_sum = re.match(r'("[^"]*"|[%@][\w$]+)\s*\+', text)  # exec %folder + "step1.prg"
+        name = UNKNOWN + text.rstrip('"').rpartition('"')[2] if is_sum else parse_invocation(text).file
+        last = re.split(rf"[\\/]|^{UNKNOWN}+", name)[-1]
+        if not self.follows_exec or not last or re.search(f"[{UNKNOWN}%!@]", last):
             return
         try:
-            path = find_file(name, [*self.folders, Path.cwd()], (".prg",))
-        except EvliteError:  # it may be written first, or lie where a cd leads
+            path: Path | None = program_file(name, [Path(self.line.file).parent, *self.folders, Path.cwd()])
+        except EvliteError:  # it may lie where a cd or a variable leads, or be written first
+            path = self.neighbours.named(last)
+        if path is None and UNKNOWN not in name:
             self._warn(f"{name} was not found from here, so it is not checked.")
-        else:
-            self.file(path)
+        elif path is not None and path.resolve() not in self.seen:
+            self.file(path, read_program(path))

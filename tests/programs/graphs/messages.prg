@@ -5,10 +5,10 @@ series none
 group g x y
 graph fig.line g
 show fig
-' output: Graph: X, Y (line). To see it, freeze it under a name, then: name.save(t=png) "file"
+' output: Graph FIG: X, Y (line). To see it: fig.save(t=png) "file"
 fig.addtext(t) "Output gap"
 show fig
-' output: Graph: Output gap (line).
+' output: Graph FIG: Output gap (line).
 scat x y
 ' output: Graph: X, Y (scatter).
 fig.makegroup drawn

@@ -51,6 +51,6 @@ if 0 then
   Next we plot the gap.
 endif
 ' fails: xon => not supported yet
-' fails: %who = _this.@name => not supported yet
+' fails: %who = _this.@name => stands for no object
 ' fails: elseif 1 => else if
 ' fails: For details see the paper => Syntax error in for

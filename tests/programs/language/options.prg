@@ -8,7 +8,7 @@ x.hpf(lamda=5) misspelt
 ' check: @max(@abs(plain - misspelt)) => 0
 x.hpf(prompt) asked
 ' warning: The option prompt of hpf only changes looks
-' fails: pagecopy(rndpct=0.5, prob=x) * => valid EViews
+' fails: equation p.ls(cx=f) x c => The option cx=f of ls is valid EViews
 ' fails: x.fill(x/2, l) 1 => fill has no option x/2
 ' Brackets that hold no option open the arguments.
 equation e.ls x c plain

@@ -18,7 +18,6 @@ exec @runpath + "_child"
 ' fails: exec absent => File not found
 ' fails: exec _again => calls itself without end
 ' fails: exec(ver4) _child => not supported yet
-' fails: exec(z) _child => no option z
 mode quiet
 ' fails: mode ver4 => not supported yet
 run _child last

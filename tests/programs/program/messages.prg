@@ -28,7 +28,6 @@ saved.append(file) "log"
 ' output: All done
 ' check: @uiprompt("Go on?", "YN") => 1
 ' output: Go on? [Yes]
-' fails: !x = @uidialog("edit", %who, "Name") => not supported yet
 table t
 t(1,1) = "printed"
 series x = 1
@@ -58,3 +57,18 @@ sleep 1
 toc
 ' check: @toc >= 0.001 => 1
 ' warning: Elapsed time
+output(f) kept
+print x
+print t
+output off
+' check: kept01.@type + kept02(1,1) => "TABLEprinted"
+logmode(name="a", filename="a.txt", autosave=on) l
+logmsg first
+logmsg(name="b", filename="b.txt") second
+logmsg (not options) third
+logsave(type=textobj) log_a
+' check: log_a.@svector => "first" "(not options) third"
+' check: @wread("b.txt") => "second"
+' check: @wcount(@wread("a.txt")) => 4
+logsave(name="b", type=rtf) b
+' check: @fileexist("b.rtf") => 1

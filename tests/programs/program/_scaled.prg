@@ -1,0 +1,7 @@
+' An add-in: x.scaled(by=k) name
+%type = @getthistype
+!by = @val(@equaloption("by"))
+series {%0} = _this * !by + @recode(@hasoption("lag"), _this(-1), 0)
+string seen = %type + " " + _this.@name + " " + %1
+group pair _this {%0}
+_this.displayname Scaled

@@ -10,7 +10,7 @@ from evlite.errors import EvliteError
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_commas, split_equation
 from evlite.models.estimates import ESTIMATED_KINDS, Estimated
-from evlite.models.wald import coefficient_formula, delta_method
+from evlite.models.wald import coefficient_formula, delta_method, residual_freedom
 from evlite.numerics.arrays import Floats
 from evlite.objects.graph import Graph, Guide, Panel
 from evlite.runtime.call import Call
@@ -29,8 +29,8 @@ POINTS = 181
     example="eq.cellipse(size=.95) c(1), c(2)",
     options={
         "size=": "the confidence levels, in quotes if several; .95 by default",
-        "dist=": "f (default for an equation) or c, for chi-square",
-        "ind=": "line or shade: mark each expression's own interval",
+        "dist=": "f (default for least squares) or c, for chi-square",
+        "ind=": "line (default), shade or none: how to mark each expression's own interval",
         **PRINT_OPTION,
     },
 )
@@ -47,7 +47,9 @@ def confidence_ellipses(context: Context, model: Estimated, call: Call) -> Graph
     if not all(0 < level < 1 for level in levels):
         raise EvliteError("size= takes confidence levels between 0 and 1.", 'Write: size="0.9 0.95"')
     freedom = estimates.degrees_of_freedom if call.choice("dist", ["f", "c"]) == "f" else None
-    marks = call.choice("ind", ["none", "line", "shade"])
+    if freedom is None and call.option("dist").lower() == "f":
+        freedom = residual_freedom(model)
+    marks = call.choice("ind", ["line", "shade", "none"])
 
     panels = []
     for pair in combinations(range(len(labels)), 2):

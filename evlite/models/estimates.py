@@ -47,7 +47,9 @@ class Estimates:
     def probabilities(self) -> Floats:
         return two_sided_tail(self.statistics, self.degrees_of_freedom)
 
-    def add_rows(self, table: Table, labels: list[str] | None = None) -> None:
+    def add_rows(
+        self, table: Table, labels: list[str] | None = None, titles: dict[int, str] | None = None
+    ) -> None:
         """A row for each coefficient: label, estimate, standard error, statistic and p-value."""
         statistics = self.statistics
         columns = (
@@ -56,9 +58,23 @@ class Estimates:
             statistics,
             two_sided_tail(statistics, self.degrees_of_freedom),
         )
-        for row in zip(labels or self.names, *(column.tolist() for column in columns), strict=True):
+        rows = zip(labels or self.names, *(column.tolist() for column in columns), strict=True)
+        for position, row in enumerate(rows):
+            if titles and position in titles:
+                table.add_rule()
+                if titles[position]:
+                    table.add_row("", titles[position])
+                    table.add_rule()
             table.add_row(*row)
             table.style(table.rows, 5).format = PROBABILITY_FORMAT
+
+    def add_block(self, table: Table, labels: list[str], titles: dict[int, str] | None = None) -> None:
+        """Column headings, the rows and a rule. `titles` start new blocks at their positions."""
+        statistic = "z-Statistic" if self.degrees_of_freedom is None else "t-Statistic"
+        table.add_row("Variable" if labels else "", "Coefficient", "Std. Error", statistic, "Prob.  ")
+        table.add_rule()
+        self.add_rows(table, labels, titles)
+        table.add_rule()
 
 
 class Estimated(Protocol):

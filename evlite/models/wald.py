@@ -13,6 +13,7 @@ from evlite.models.estimates import ESTIMATED_KINDS, Estimated, Estimates
 from evlite.numerics.arrays import Floats
 from evlite.numerics.residual_tests import chi_square_tail, f_tail, two_sided_tail
 from evlite.objects.table import Table
+from evlite.runtime import registry
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.numbers import format_number
@@ -28,6 +29,7 @@ SMALLEST_EIGENVALUE = 1e-13  # of the restrictions' correlation matrix
     syntax="name.wald restriction[, restriction ...]",
     example="eq.wald c(2)=0, c(3)=c(1)^2",
     options=PRINT_OPTION,
+    reads=lambda text: [parse_expression(part) for part in split_commas(text)],
 )
 def wald(context: Context, model: Estimated, call: Call) -> Table:
     """Test restrictions on the coefficients jointly. They may be nonlinear, or chained: c(2)=c(3)=0.
@@ -50,7 +52,10 @@ def wald(context: Context, model: Estimated, call: Call) -> Table:
     table.add_rule()
     table.add_row("Test Statistic", "Value", "df", "Probability")
     table.add_rule()
-    for row in _tests(values, covariance, estimates.degrees_of_freedom):
+    freedom = estimates.degrees_of_freedom
+    if freedom is None and model.kind == "equation":  # EViews gives F for these too
+        freedom = residual_freedom(model)
+    for row in _tests(values, covariance, freedom):
         table.add_row(*row)
         table.style(table.rows, 3).format = "i"
         table.style(table.rows, 4).format = PROBABILITY_FORMAT
@@ -59,6 +64,12 @@ def wald(context: Context, model: Estimated, call: Call) -> Table:
     table.add_row(f"Null Hypothesis: {call.text.upper()}")
     _add_summary(table, restrictions, values, np.sqrt(np.diag(covariance)))
     return table
+
+
+def residual_freedom(model: Estimated) -> int:
+    """The observations less the coefficients."""
+    observations = registry.lookup("member", "@regobs", model.kind).run(model)
+    return int(observations) - len(model.estimates().names)
 
 
 def coefficient_formula(context: Context, node: tree.Node, estimates: Estimates) -> Formula:

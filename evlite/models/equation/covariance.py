@@ -1,9 +1,9 @@
-"""The covariance options of ls."""
+"""The covariance options of ls and tsls."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,12 @@ _NOT_SUPPORTED = {
 _LEVERAGE_POWERS = {"hc2": 1, "hc0": 0, "hc1": 0, "hc3": 2}
 
 
+class Estimate(NamedTuple):
+    matrix: Floats  # (k, k)
+    lines: list[str]  # for the heading
+    statistics: dict[str, float]
+
+
 @dataclass(frozen=True)
 class Covariance:
     method: str = "ordinary"  # or hc0 to hc3, hac, cr
@@ -50,37 +56,30 @@ class Covariance:
     clusters: NDArray[Any] | None = None  # over the page's range
     cluster_name: str = ""
 
-    def estimate(self, design: Design, residuals: Floats, rows: NDArray[np.intp]) -> tuple[Floats, list[str]]:
-        """The (k, k) matrix and the lines that describe it.
-
-        With X B = Q, the sandwich (X'X)^-1 X' W X (X'X)^-1 is B Q' W Q B'.
-        """
+    def estimate(self, design: Design, residuals: Floats, rows: NDArray[np.intp]) -> Estimate:
+        """With X B = Q, the sandwich (X'X)^-1 X' W X (X'X)^-1 is B Q' W Q B'."""
         count, width = design.q.shape
         factor = ratio(count, count - width) if self.corrects_freedom else 1.0
         scores = design.q * residuals[:, None]
-        lines: list[str] = []
         if self.method == "ordinary":
-            middle = np.eye(width) * (residuals @ residuals) / count
+            middle, lines, statistics = Estimate(np.eye(width) * (residuals @ residuals) / count, [], {})
         elif self.method == "hac":
-            middle, lines = self._autocorrelated(design, scores)
+            middle, lines, statistics = self._autocorrelated(design, scores)
         elif self.clusters is not None:
-            middle, lines = self._clustered(scores, self.clusters[rows])
+            middle, lines, statistics = self.clustered(scores, self.clusters[rows])
         else:
             leverages = np.sum(design.q**2, axis=1, keepdims=True)
             scores = scores / np.maximum(1 - leverages, 1e-12) ** (_LEVERAGE_POWERS[self.method] / 2)
             authors = {"hc0": "Huber-White", "hc1": "Huber-White-Hinkley"}.get(self.method, "MacKinnon-White")
-            middle = scores.T @ scores
-            lines = [
-                f"{authors} ({self.method.upper()}) heteroskedasticity consistent standard errors",
-                "        and covariance",
-            ]
+            line = f"{authors} ({self.method.upper()}) heteroskedasticity consistent standard errors"
+            middle, lines, statistics = scores.T @ scores, [f"{line} and covariance"], {}
         if not self.corrects_freedom and self.method in ("ordinary", "hac"):
             lines.append("No d.f. adjustment for standard errors & covariance")
         root = design.root()
         covariance = factor * root @ middle @ root.T
-        return (covariance + covariance.T) / 2, lines
+        return Estimate((covariance + covariance.T) / 2, lines, statistics)
 
-    def _autocorrelated(self, design: Design, scores: Floats) -> tuple[Floats, list[str]]:
+    def _autocorrelated(self, design: Design, scores: Floats) -> Estimate:
         settings, (count, width) = self.long_run, scores.shape
         if settings.whitening_lags * (width + 1) >= count:
             raise EvliteError(f"covlag={settings.whitening_lags} is too long for {count} observations.")
@@ -90,12 +89,10 @@ class Covariance:
         middle = recolour @ settings.kernel_sum(scores, bandwidth) @ recolour.T
         whitening = f"Prewhitening with lags = {settings.whitening_lags}, " if settings.whitening_lags else ""
         rule = BANDWIDTH_RULES.get(str(settings.bandwidth), "User")
-        return middle, [
-            f"HAC standard errors & covariance ({whitening}{settings.kernel.name} kernel, {rule}",
-            f"        bandwidth = {bandwidth:.4f})",
-        ]
+        details = f"{whitening}{settings.kernel.name} kernel, {rule} bandwidth = {bandwidth:.4f}"
+        return Estimate(middle, [f"HAC standard errors & covariance ({details})"], {"hacbw": bandwidth})
 
-    def _clustered(self, scores: Floats, clusters: NDArray[Any]) -> tuple[Floats, list[str]]:
+    def clustered(self, scores: Floats, clusters: NDArray[Any]) -> Estimate:
         if np.any(clusters == "" if clusters.dtype == object else np.isnan(clusters)):
             raise EvliteError(
                 f"The cluster series {self.cluster_name} is missing for some observations.",
@@ -108,16 +105,22 @@ class Covariance:
         np.add.at(sums, members, scores)
         # With n / (n - k), this makes the usual G / (G - 1) * (n - 1) / (n - k).
         factor = (1 - 1 / len(scores)) / (1 - 1 / len(labels)) if self.corrects_freedom else 1.0
-        return factor * sums.T @ sums, [
+        lines = [
             f"Cluster series: {self.cluster_name} ({len(labels)} clusters)",
             f"CR{int(self.corrects_freedom)} cluster-robust standard errors & covariance",
         ]
+        return Estimate(factor * sums.T @ sums, lines, {"nclusters": len(labels)})
+
+
+ORDINARY = Covariance()
 
 
 def covariance_options(call: Call) -> Covariance:
+    if not call.options.given:
+        return ORDINARY
     for name, values in _NOT_SUPPORTED.items():
         if call.option(name).lower() in values.split():
-            raise unsupported(f"The option {name}={call.option(name)} of ls")
+            raise unsupported(f"The option {name}={call.option(name)} of {call.entry.name}")
     call.choice("covinfo", ["opg"])
     default = "hac" if call.flag("n") else "white" if call.flag("h") else "ordinary"
     method = call.choice("cov", ["ordinary", "white", "huber", "hc", "hac", "cr"], default)

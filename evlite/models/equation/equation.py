@@ -3,40 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
-import numpy as np
-
-from evlite.errors import EvliteError
-from evlite.models.equation.regression import Observations, Results, add_results, check_size
-from evlite.models.equation.specification import Specification, upper_case
+from evlite.errors import EvliteError, unsupported
+from evlite.models.equation.binding import Weights
+from evlite.models.equation.parser import upper_case
+from evlite.models.equation.results import STATISTICS, Results
+from evlite.models.equation.specification import Specification
 from evlite.models.estimates import Estimates
-from evlite.numerics.arrays import Floats
 from evlite.objects.declaration import declare
-from evlite.objects.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
-from evlite.runtime.registry import command, view
-from evlite.statistics.headings import PRINT_OPTION
+from evlite.runtime.registry import command
 from evlite.workfile.page import WorkfileObject
-
-
-@dataclass
-class Weights:
-    """The data are multiplied by scale * series^power."""
-
-    stored_as = "Weights"
-
-    series: str = "1"
-    power: float = 1.0
-    scale: float = 1.0
-
-    def values(self, context: Context) -> Floats:
-        """NaN where the series is not positive, which leaves the observation out."""
-        raw = context.series(self.series)
-        return self.scale * np.where(raw > 0, raw, np.nan) ** self.power
 
 
 @dataclass(eq=False)
@@ -49,25 +28,12 @@ class Fit:
     results: Results
     weights: Weights
     sample: str
-
-    @contextmanager
-    def observed(self, context: Context) -> Iterator[tuple[Observations, Floats]]:
-        """Within the estimation sample: the usable observations and their unweighted residuals."""
-        specification, values = self.specification, self.results.estimates.values
-        with context.true_names():
-            sample = context.parse_sample(self.sample)
-        with context.sampled(sample):
-            with context.true_names():
-                dependent, weights = context.series(specification.dependent), self.weights.values(context)
-                residuals = dependent - specification.fitted(context, values)
-                rows = np.flatnonzero(context.mask() & ~np.isnan(residuals + weights))
-                gradients = specification.gradients(context, values)
-            check_size(len(rows), len(values))
-            yield Observations(rows, dependent[rows], gradients[rows], weights[rows]), residuals[rows]
+    adjusted: str = ""  # the sample cut to the observations used, where a recursion depends on its ends
+    lacking: str = ""  # of one that EViews stored: what evlite would need, to do more than show it
 
     @property
     def labels(self) -> list[str]:
-        return self.specification.regressors or self.specification.coefficients
+        return self.results.labels or self.specification.coefficients
 
 
 @dataclass(eq=False)
@@ -85,8 +51,20 @@ class Equation(WorkfileObject):
             raise EvliteError("Equation does not have estimates.", "Estimate it first, as in eq.ls y c x.")
         return self.fit
 
+    @property
+    def usable(self) -> Fit:
+        """The fit, for computing residuals or forecasts."""
+        if lacking := self.estimated.lacking:
+            hint = "Its stored coefficients, statistics and output can still be read."
+            raise unsupported(f"Working with an equation that has {lacking}", hint)
+        return self.estimated
+
     def estimates(self) -> Estimates:
         return self.estimated.results.estimates
+
+    @property
+    def coefficient_labels(self) -> list[str]:
+        return self.estimated.labels
 
     def is_sound(self) -> bool:
         if self.fit is None:
@@ -94,17 +72,14 @@ class Equation(WorkfileObject):
         specification, results = self.fit.specification, self.fit.results
         count = len(specification.coefficients)
         return (
-            results.estimates.names == specification.coefficients
-            and all(re.fullmatch(r"[\w$]+\(\d+\)", name) for name in specification.coefficients)
+            specification.is_sound()
+            and results.estimates.names == specification.coefficients
             and (results.estimates.values.shape, results.estimates.covariance.shape)
             == ((count,), (count, count))
-            and {len(specification.regressors), len(results.labels)} <= {0, count}
-            and 0 < count == results.summary.coefficients <= results.summary.observations
+            and len(results.labels) in (0, count)
+            and 0 <= results.summary.coefficients <= results.summary.observations > 0
+            and results.given.keys() <= STATISTICS.keys()
         )
-
-    @property
-    def coefficient_labels(self) -> list[str]:
-        return self.estimated.labels
 
 
 def last_equation(context: Context) -> Equation:
@@ -115,12 +90,12 @@ def last_equation(context: Context) -> Equation:
 
 @command(
     "equation",
-    syntax="equation name[.ls] [specification] | equation name = other",
+    syntax="equation name[.method] [specification] | equation name = other",
     example="equation eq.ls y c x",
     declares="equation",
 )
 def declare_equation(context: Context, call: Call) -> None:
-    """Declare an equation, and optionally estimate it. Without .ls, a specification waits for a later ls."""
+    """Declare an equation, and optionally estimate it. Without a method, the specification waits for one."""
     name, rest = [*re.split(r"(?=[\s=])", call.text, maxsplit=1), ""][:2]
     if not name:
         raise call.usage_error("equation needs a name.")
@@ -130,18 +105,3 @@ def declare_equation(context: Context, call: Call) -> None:
         context.assign(name, rest[1:])
     elif rest:
         context.store(name, Equation(upper_case(context.with_true_names(rest))))
-
-
-@view(
-    "equation", "output", "results", "stats", syntax="name.output", example="eq.output", options=PRINT_OPTION
-)
-def output(context: Context, equation: Equation, call: Call) -> Table:
-    """The estimation output. Frozen, a plain regression has its first coefficient in cell (9,2)."""
-    call.expect_no_arguments()
-    return output_table(equation)
-
-
-def output_table(equation: Equation) -> Table:
-    table = Table()
-    add_results(table, equation.estimated.results)
-    return table

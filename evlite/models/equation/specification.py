@@ -1,168 +1,169 @@
-"""What an equation says: a list of regressors, or a formula in coefficients."""
+"""What an equation says: a list of regressors or a formula, and the process that its errors follow."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from evlite.errors import EvliteError, unsupported
 from evlite.language import tree
 from evlite.language.parser import parse_expression
 from evlite.language.tree import Binary, Node
-from evlite.language.words import STRING, split_equation, split_terms, take_brackets
-from evlite.models.coefficients import Formula, with_plain_indices
-from evlite.numerics.arrays import Floats, Mask
-from evlite.objects.group import checked_list, data_matrix
+from evlite.numerics.arrays import Floats
+from evlite.numerics.regression.arma import KINDS, Arma, Term
+from evlite.objects.series import Column
 from evlite.runtime.context import Context
 
 CONSTANT = "C"
 IMPLICIT = "0"  # the dependent variable of a formula with coefficients on its left side
+FACTOR = 6  # an operand that binds less tightly than this needs brackets after a *
+MOST_LAGS = 10_000
+LINKS = {"": "x", "probit": "@cnorm(x)", "logit": "@logit(x)", "gompit": "exp(-exp(-x))"}
 
-_SPECIAL_TERM = re.compile(r"(?<![\w$@.])(s?ar|s?ma|pdl)\s*\(", re.IGNORECASE)
+
+@dataclass
+class Pdl:
+    """A polynomial distributed lag (Almon, 1965)."""
+
+    stored_as = "Pdl"
+
+    series: str
+    lags: int
+    degree: int
+    constraint: int = (
+        0  # the polynomial is zero at lag -1 if this is 1, after the last lag if 2, at both if 3
+    )
+
+    def is_sound(self) -> bool:
+        highest = min(self.lags, 20)  # beyond which the powers of a lag lose all their digits
+        return (
+            0 <= self.constraint <= 3
+            and self.constraint.bit_count() <= self.degree <= highest
+            and self.lags <= MOST_LAGS
+        )
+
+    @property
+    def basis(self) -> Floats:
+        """(lags + 1, coefficients): the weights of the lags are this times the coefficients."""
+
+        def powers(lags: Floats) -> Floats:
+            return np.vander(lags - self.lags // 2, self.degree + 1, increasing=True)
+
+        ends = powers(np.array([-1.0, self.lags + 1.0]))[[bool(self.constraint & 1), self.constraint > 1]]
+        free = self.degree + 1 - len(ends)  # the constraints settle the highest powers
+        settled = np.linalg.solve(ends[:, free:], -ends[:, :free])
+        return powers(np.arange(self.lags + 1.0)) @ np.vstack([np.eye(free), settled])
+
+    @property
+    def regressors(self) -> list[str]:
+        lags = [parse_expression(lag_of(self.series, lag)) for lag in range(self.lags + 1)]
+        return [str(weighted_sum(column, lags)).upper() for column in self.basis.T]
+
+
+@dataclass
+class Variance:
+    """An ARCH process. `numerics.arch` lists the kinds of its terms."""
+
+    stored_as = "Variance"
+
+    terms: list[Term]
+    regressors: list[str]
+    exponential: bool = False
+    in_mean: str = ""  # sd, var or log
+    distribution: str = "normal"  # or t, ged
+    shape: float = math.nan  # the distribution's parameter, if it is fixed
+    backcast: float = 0.7
 
 
 @dataclass
 class Specification:
-    """n is the length of the page, and k the number of coefficients."""
+    """The coefficients run: ARCH in mean, regressors, ARMA terms, and those of the variance."""
 
     stored_as = "Specification"
 
     dependent: str
-    coefficients: list[str]  # like "C(1)", in order of appearance
-    regressors: list[str]  # one for each coefficient; empty for a formula
+    coefficients: list[str]  # like "C(1)"; in a formula, in order of appearance
+    regressors: list[str]  # empty for a formula, and for a list of ARMA terms alone
     right_side: str = ""  # of a formula
+    labels: list[str] = field(default_factory=list)  # of the coefficients, if these are not `regressors`
+    distributed_lags: list[Pdl] = field(default_factory=list)  # they are the last regressors
+    arma: Arma | None = None
+    instruments: list[str] = field(default_factory=list)  # with those that tsls adds
+    variance: Variance | None = None
+    link: str = ""  # of a binary model: probit, logit or gompit
 
-    def formula(self, context: Context) -> Formula:
-        return Formula(parse_expression(self.right_side), self.coefficients, context.series)
+    @property
+    def is_listed(self) -> bool:
+        return not self.right_side
 
-    def is_linear(self, context: Context) -> bool:
-        return bool(self.regressors) or self.formula(context).is_linear
+    @property
+    def row_labels(self) -> list[str]:
+        return self.labels or self.regressors or self.coefficients
 
-    def fitted(self, context: Context, values: Floats) -> Floats:
-        """(n,)."""
-        if self.regressors:
-            return self.gradients(context, values) @ values
-        return self.formula(context).value(values)
+    @property
+    def regressor_positions(self) -> slice:
+        first = int(self.variance is not None and bool(self.variance.in_mean))
+        return slice(first, first + len(self.regressors))
 
-    def gradients(self, context: Context, values: Floats) -> Floats:
-        """(n, k): the regressors, or for a formula its derivatives."""
-        if self.regressors:
-            return regressor_matrix(context, self.regressors)
-        return self.formula(context).jacobian(values)
-
-    def right_node(self, context: Context, values: Floats) -> Node:
-        """The right side with numbers for its coefficients."""
-        if not self.regressors:
-            return self.formula(context).at(values)
-        terms: list[Node] = [
-            tree.Number(value)
-            if term == CONSTANT
-            else Binary("*", tree.Number(value), parse_expression(term))
-            for value, term in zip(values.tolist(), self.regressors, strict=True)
-        ]
-        return _sum(terms)
-
-    def missing_data(self, context: Context, values: Floats) -> Mask:
-        """Where the data leave the right side NA, as opposed to these values of the coefficients."""
-        missing = np.isnan(self.fitted(context, values))
-        if self.regressors:
-            return missing
-        formula = self.formula(context)
-        if not formula.is_analytic:  # the NA may come from a lag inside any function: try another point
-            return missing & np.isnan(formula.value(np.linspace(0.3, 0.4, len(values))))
-        gaps = [np.isnan(context.series(part)) for part in _data_parts(formula, formula.node)]
-        return missing & np.any(gaps, axis=0)
-
-
-def regressor_matrix(context: Context, regressors: list[str]) -> Floats:
-    return data_matrix(context, ["1" if term == CONSTANT else term for term in regressors])
-
-
-def regressor_list(context: Context, text: str) -> list[str]:
-    """A list of series in which C is the constant."""
-    terms = [
-        term
-        for word in split_terms(text)
-        for term in ([CONSTANT] if word.upper() == CONSTANT else checked_list(context, word))
-    ]
-    return [_without_outer_brackets(term) for term in terms]
-
-
-def parse_specification(context: Context, text: str, vector: str) -> Specification:
-    """`vector` is the coef vector for a list of regressors."""
-    _refuse_special_terms(text)
-    words = split_terms(text)
-    sides = split_equation(text)
-    if sides is None and len(words) == 1 and with_plain_indices(context, parse_expression(text))[1]:
-        sides = text, IMPLICIT
-    if sides is not None and _is_expression(sides[0]):
-        return _parse_formula(context, *sides)
-    dependent, *regressors = regressor_list(context, text) or [CONSTANT]
-    if dependent == CONSTANT or not regressors:
-        raise EvliteError(
-            "An equation needs a dependent variable and at least one regressor.",
-            "Write a list, as in ls y c x, or a formula, as in ls y = c(1) + c(2)*x.",
+    def is_sound(self) -> bool:
+        count, variance = len(self.coefficients), self.variance
+        terms = [*(self.arma.terms if self.arma else ()), *(variance.terms if variance else ())]
+        return (
+            all(re.fullmatch(r"[\w$]+\(\d+\)", name) for name in self.coefficients)
+            and self.regressor_positions.stop <= count == len(self.row_labels) > 0
+            and all(0 <= term.position < count and 0 <= term.lag <= MOST_LAGS for term in terms)
+            and (self.arma is None or all(term.kind in KINDS and term.lag for term in self.arma.terms))
+            and all(lag.is_sound() for lag in self.distributed_lags)
+            and self.link in LINKS
         )
-    names = [f"{vector.upper()}({index + 1})" for index in range(len(regressors))]
-    return Specification(dependent, names, regressors)
 
-
-def upper_case(text: str) -> str:
-    """Strings keep their case, since comparing them respects it."""
-    return re.sub(rf'({STRING})|[^"]+', lambda part: part.group(1) or part.group().upper(), text)
-
-
-def _is_expression(text: str) -> bool:
-    """The = in `y c x>=1 z=2` belongs to a regressor, since what precedes it is a list."""
-    try:
-        parse_expression(text)
-    except EvliteError:
-        return len(split_terms(text)) <= 1
-    return True
-
-
-def _parse_formula(context: Context, left: str, right: str) -> Specification:
-    is_implicit = bool(with_plain_indices(context, parse_expression(left))[1])
-    node = parse_expression(right)
-    if is_implicit:
-        node, left = Binary("+", tree.Unary("-", parse_expression(left)), node), IMPLICIT
-    node, names = with_plain_indices(context, node)
-    context.series(node)  # an undefined name is the likelier mistake, so it is reported first
-    if not names:
-        raise EvliteError(
-            "The formula has no coefficient to estimate.",
-            "Write them as c(1), c(2), or as elements of a vector declared with coef.",
+    def right_node(self, values: Floats | None = None) -> Node:
+        """The right side without its ARMA and ARCH terms, in the coefficients or with numbers for them."""
+        names = [parse_expression(name) for name in self.coefficients]
+        nodes = names if values is None else list(map(tree.Number, values.tolist()))
+        if not self.is_listed:
+            return tree.rewrite(parse_expression(self.right_side), dict(zip(names, nodes, strict=True)).get)
+        pairs = zip(nodes[self.regressor_positions], self.regressors, strict=True)
+        return balanced_sum(
+            [node if term == CONSTANT else Binary("*", node, parse_expression(term)) for node, term in pairs]
         )
-    return Specification(_without_outer_brackets(upper_case(left)), names, [], str(node))
+
+    def prediction(self, index: Node) -> Node:
+        """The expected value of the dependent variable, given the right side."""
+        return tree.rewrite(
+            parse_expression(LINKS[self.link]), lambda node: index if node == tree.Name("x") else None
+        )
+
+    def add_coefficient(self, label: str, vector: str) -> int:
+        """Take the element of a coef vector that follows those in use, and give its position."""
+        prefix = f"{vector.upper()}("
+        used = [int(name[len(prefix) : -1]) for name in self.coefficients if name.startswith(prefix)]
+        name = f"{prefix}{max(used, default=0) + 1})"
+        self.labels = [*self.row_labels, label or name]
+        self.coefficients = [*self.coefficients, name]
+        return len(self.coefficients) - 1
 
 
-def _refuse_special_terms(text: str) -> None:
-    if special := _SPECIAL_TERM.search(re.sub(STRING, "", text)):
-        name = special.group(1).lower()
-        hint = "List the lags themselves, as in x(0 to -4)." if name == "pdl" else ""
-        raise unsupported(f"The {name}() term", hint or "Write ARMA errors as states of an sspace.")
-    if "d" in split_terms(text.lower())[1:] and "=" not in text:
-        raise unsupported("The fractional difference term D")
+def lag_of(term: str, lag: int) -> str:
+    return term if not lag else f"{term}(-{lag})" if term.isidentifier() else f"@LAG({term},{lag})"
 
 
-def _without_outer_brackets(term: str) -> str:
-    inside, rest = (take_brackets(term) if term.startswith("(") else None) or (term, "")
-    return term if rest else inside.strip()
+def weighted_sum(weights: Floats, nodes: list[Node]) -> Node:
+    pairs = zip(weights.tolist(), nodes, strict=True)
+    return balanced_sum([Binary("*", tree.Number(weight), node) for weight, node in pairs])
 
 
-def _sum(terms: list[Node]) -> Node:
-    """A balanced tree, which stays shallow with hundreds of dummies."""
+def balanced_sum(terms: list[Node]) -> Node:
+    """A tree that stays shallow with hundreds of dummies."""
     half = len(terms) // 2
-    return Binary("+", _sum(terms[:half]), _sum(terms[half:])) if half else terms[0]
+    if half:
+        return Binary("+", balanced_sum(terms[:half]), balanced_sum(terms[half:]))
+    return terms[0] if terms else tree.ZERO
 
 
-def _data_parts(formula: Formula, node: Node) -> Iterator[Node]:
-    """The largest subtrees that hold no coefficient."""
-    if not formula.holds_coefficient(node):
-        yield node
-    elif node not in formula.coefficients:
-        for child in node.arguments if isinstance(node, tree.Apply) else tree.children(node):
-            yield from _data_parts(formula, child)
+def series_in(context: Context, *expressions: str) -> list[str]:
+    nodes = (node for text in expressions if text for node in tree.walk(parse_expression(text)))
+    names = dict.fromkeys(node.name for node in nodes if isinstance(node, tree.Name))
+    return [name.upper() for name in names if isinstance(context.find(name), Column)]

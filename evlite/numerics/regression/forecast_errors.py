@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.numerics.arrays import Floats
+from evlite.numerics.regression.arma import companion
 
 Rows = NDArray[np.intp]
 
@@ -17,7 +18,7 @@ RELATIVE_STEP = 6e-6  # suits a central difference
 
 
 class Response(NamedTuple):
-    """How a forecast moves, to first order: sum_j lags[t, j] dy[t-1-j] + shock[t] (e[t] + x[t] db)."""
+    """How a forecast moves, to first order: sum_j lags[t, j] dy[t-1-j] + shock[t] (u[t] + x[t] db)."""
 
     lags: Floats  # (n, p)
     shock: Floats  # (n,)
@@ -25,49 +26,49 @@ class Response(NamedTuple):
 
 @dataclass
 class Linearised:
-    """An equation with n periods and k coefficients, around its forecasts."""
+    """An equation with n periods and k coefficients, around its forecasts. A(L) u = M(L) e."""
 
     shocks: Floats  # (n,): the standard deviation of e[t]
     gradients: Floats  # (n, k): x[t]
     covariance: Floats  # (k, k): of db
+    ar: Floats  # A
+    ma: Floats  # M
 
     def static(self) -> Floats:
         """(n,): the standard deviation of e[t] + x[t] db."""
         return np.sqrt(self.shocks**2 + np.sum(self.gradients @ self.covariance * self.gradients, axis=1))
 
     def dynamic(self, rows: Rows, series: Response, wanted: Response) -> Floats:
-        """(n,): the standard errors of `wanted`, when y follows `series` in `rows` and is known elsewhere."""
+        """(n,): the standard errors of `wanted`, when y follows `series` in `rows` and is known elsewhere.
+
+        The state holds the last p values of y, and then the state of u.
+        """
         depth = max(series.lags.shape[1], wanted.lags.shape[1], 1)
-        series_lags, wanted_lags = (
-            np.pad(r.lags, [(0, 0), (0, depth - r.lags.shape[1])]) for r in (series, wanted)
+        transition, loading = companion(self.ar, self.ma)
+        series_rows, wanted_rows = (
+            np.hstack(
+                [np.pad(r.lags, [(0, 0), (0, depth - r.lags.shape[1])]), np.outer(r.shock, transition[0])]
+            )
+            for r in (series, wanted)
         )
+        known = np.pad(np.eye(depth, k=-1), (0, len(loading)))  # a period in which nothing is forecast
+        step, impact = known + np.pad(transition, (depth, 0)), np.pad(loading, (depth, 0))
         errors = np.full(len(self.shocks), np.nan)
-        noise = np.zeros((depth, depth))  # the covariance of the last p values of y that shocks cause
-        slopes = np.zeros((depth, len(self.covariance)))  # their derivatives in the coefficients
+        noise = np.zeros_like(step)  # the covariance of the state that shocks cause
+        slopes = np.zeros((len(step), len(self.covariance)))  # its derivatives in the coefficients
         for t, gap in zip(rows.tolist(), np.diff(rows, prepend=rows[:1]).tolist(), strict=True):
             for _ in range(min(gap - 1, depth)):
-                noise, slopes = _advanced(noise, slopes, np.zeros(depth), 0.0, 0 * slopes[0])
-            lags, shock = wanted_lags[t], wanted.shock[t]
-            slope = lags @ slopes + shock * self.gradients[t]
+                noise, slopes = known @ noise @ known.T, known @ slopes
+            row, shock = wanted_rows[t], wanted.shock[t]
+            slope = row @ slopes + shock * self.gradients[t]
             errors[t] = np.sqrt(
-                lags @ noise @ lags + (shock * self.shocks[t]) ** 2 + slope @ self.covariance @ slope
+                row @ noise @ row + (shock * self.shocks[t]) ** 2 + slope @ self.covariance @ slope
             )
-            shock = series.shock[t]
-            noise, slopes = _advanced(
-                noise, slopes, series_lags[t], shock * self.shocks[t], shock * self.gradients[t]
-            )
+            step[0], impact[0] = series_rows[t], series.shock[t]
+            noise = step @ noise @ step.T + np.outer(impact, impact) * self.shocks[t] ** 2
+            slopes = step @ slopes
+            slopes[0] += series.shock[t] * self.gradients[t]
         return errors
-
-
-def _advanced(
-    noise: Floats, slopes: Floats, lags: Floats, shock: float, direct: Floats
-) -> tuple[Floats, Floats]:
-    """One period on, in companion form."""
-    cross = lags @ noise
-    later = np.empty_like(noise)
-    later[0, 0], later[1:, 1:] = cross @ lags + shock**2, noise[:-1, :-1]
-    later[0, 1:] = later[1:, 0] = cross[:-1]
-    return later, np.vstack([lags @ slopes + direct, slopes[:-1]])
 
 
 def lag_slopes(evaluate: Callable[[], Floats], path: Floats, rows: Rows) -> Floats:

@@ -17,6 +17,7 @@ from evlite.numerics.criteria import Criteria, information_criteria
 # holds nothing but rounding error.
 COLLINEAR = 1e-11
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-15, 1e16
+PATIENCE, LEAP_STEPS = 25, 4
 
 
 class Design:
@@ -86,6 +87,9 @@ def gauss_newton(
     values, errors, slopes = start, residuals(start), gradients(start)
     damping, lengths = FIRST_DAMPING, np.zeros(len(start))
     for iteration in range(1, most_iterations + 1):
+        if iteration % PATIENCE == 0 and (leap := _leap(residuals, gradients, values)) is not None:
+            values, errors, slopes = leap, residuals(leap), gradients(leap)
+            damping, lengths = FIRST_DAMPING, np.zeros(len(start))
         lengths = np.maximum(lengths, np.linalg.norm(slopes, axis=0))
         scale = np.where(lengths > 0, lengths, 1.0)
         left, singular, right = np.linalg.svd(slopes / scale, full_matrices=False)
@@ -104,6 +108,27 @@ def gauss_newton(
             return Iterated(values, iteration, True)
         damping = max(damping / 10, LEAST_DAMPING)
     return Iterated(values, most_iterations, False)
+
+
+def _leap(
+    residuals: Callable[[Floats], Floats], gradients: Callable[[Floats], Floats], values: Floats
+) -> Floats | None:
+    """A better point within a few full steps, which may first go uphill (Chamberlain and others, 1982).
+
+    In a (x - b z), damped steps cannot take a through zero, and follow a valley to b = infinity instead.
+    Two full steps solve it exactly.
+    """
+    errors = residuals(values)
+    to_beat, slopes = errors @ errors, gradients(values)
+    for _ in range(LEAP_STEPS):
+        lengths = _column_lengths(slopes)
+        values = values + np.linalg.lstsq(slopes / lengths, errors, rcond=None)[0] / lengths
+        errors = residuals(values)
+        if not (np.isfinite(errors @ errors) and np.isfinite(slopes := gradients(values)).all()):
+            return None
+        if errors @ errors < to_beat:
+            return values
+    return None
 
 
 @dataclass

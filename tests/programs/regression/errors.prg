@@ -15,16 +15,23 @@ equation eq
 ' fails: eq.ls y c zero => ZERO is zero throughout
 ' fails: eq.ls y c x(-11) => Insufficient number of observations: 1 for 2 coefficients
 ' fails: eq.ls(w=zero) y c x => Insufficient number of observations
-' fails: eq.ls y c ar(1 to 3) => The ar() term is valid EViews, not supported
-' fails: eq.ls y = c(1) + [ma(1)=c(2)] => The ma() term is valid EViews, not supported
-' fails: eq.ls y c pdl(x,4,2) => not supported
+' fails: eq.ls y c ar(0) => needs a whole number
+' fails: eq.ls y c ar(1 to 2) ar(2) => AR(2) is given twice
+' fails: eq.ls y c x*ar(1) => cannot be part of an expression
+' fails: eq.ls y c d => fractional difference
+' fails: eq.ls(w=x) y = c(1) + [ma(1)=c(2)] => cannot be weighted
+' fails: eq.ls y = c(1) + [ma(1)=2] => one coefficient
+' fails: eq.ls y c pdl(x,2,4) => The degree
+' fails: eq.ls y c x @ x(-1) => Instruments need tsls
+' fails: eq.tsls y c x => needs instruments
+' fails: eq.tsls y c x x^2 @ x(-1) => Insufficient instruments: 2 for 3 coefficients
 ' fails: eq.ls(cx=f) y c x => not supported
 ' fails: eq.ls(cov=hac, covlag=a) y c x => not supported
 ' fails: eq.ls(cov=hac, covlag=9) y c x => too long
 ' fails: eq.ls(cov=hac, covbw=andrew) y c x => Did you mean andrews?
 ' fails: eq.ls(cov=whit) y c x => Did you mean white?
 ' fails: eq.ls(cov=cr) y c x => crname
-' fails: equation other.tsls y c x @ x(-1) => not supported
+' fails: equation other.gmm y c x @ x(-1) => not supported
 ' check: c(1) => 0
 
 eq.ls y c x

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-import re
 from itertools import combinations_with_replacement
 
 import numpy as np
 
-from evlite.errors import EvliteError, plural, unsupported
+from evlite.errors import EvliteError, plural
 from evlite.language import tree
 from evlite.language.parser import parse_expression
-from evlite.language.words import split_terms
+from evlite.language.words import split_terms, split_words
+from evlite.models.equation.binding import gathered
 from evlite.models.equation.equation import Equation, Fit
-from evlite.models.equation.members import FACTOR
-from evlite.models.equation.regression import Observations, Results, add_results, check_size, regress
-from evlite.models.equation.residuals import over_page
-from evlite.models.equation.specification import CONSTANT, regressor_list, regressor_matrix
+from evlite.models.equation.observed import observed
+from evlite.models.equation.output import add_results
+from evlite.models.equation.parser import regressor_list
+from evlite.models.equation.regression import Observations, check_size, regress
+from evlite.models.equation.results import Results
+from evlite.models.equation.specification import CONSTANT, FACTOR
 from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.least_squares import independent_columns, ratio
 from evlite.numerics.residual_tests import chi_square_tail, f_tail
@@ -51,13 +53,16 @@ def serial_correlation(context: Context, equation: Equation, call: Call) -> Tabl
 
     Frozen, the F statistic is in cell (4,2) and its p-value in (4,5). The LM test is in row 5.
     """
-    order, fit = whole_option(call, default=2), equation.estimated
-    with fit.observed(context) as (data, residuals):
+    order, fit = whole_option(call, default=2), equation.usable
+    if fit.results.method not in ("ls", "tsls"):
+        raise EvliteError("auto needs an equation estimated by ls or tsls.", "Use correl.")
+    with observed(context, fit) as (data, residuals):
         check_size(len(residuals), len(fit.labels) + order)
-        errors = residuals * data.weights
+        errors, own = residuals * data.weights, _regressors(fit, data)
         lags = np.nan_to_num(_lags(context, data, errors, order))
-        regressors = np.hstack([data.regressors * data.weights[:, None], lags])
-        labels = [*fit.labels, *(f"RESID(-{lag})" for lag in range(1, order + 1))]
+        # After tsls, the first stage's fitted values stand for the regressors (Wooldridge, 1990).
+        regressors = np.hstack([data.projected(np.column_stack([*own.values(), lags])[:, : len(own)]), lags])
+        labels = [*own, *(f"RESID(-{lag})" for lag in range(1, order + 1))]
         test = regress(
             context, "RESID", labels, Observations(data.rows, errors, regressors, np.ones(len(errors)))
         )
@@ -73,8 +78,14 @@ def serial_correlation(context: Context, equation: Equation, call: Call) -> Tabl
     return table
 
 
+def _regressors(fit: Fit, data: Observations) -> Columns:
+    """Weighted. SIGMASQ is left out, as it does not move the residuals."""
+    columns = zip(fit.labels, (data.regressors * data.weights[:, None]).T, strict=True)
+    return {label: column for label, column in columns if column.any()}
+
+
 def _lags(context: Context, data: Observations, values: Floats, order: int) -> Floats:
-    spread = over_page(context, data, values)
+    spread = data.over_page(context, values)
     return np.column_stack(
         [context.page.calendar.shift(spread, -lag)[data.rows] for lag in range(1, order + 1)]
     )
@@ -112,20 +123,25 @@ def _add_test_equation(table: Table, test: Results, f: float, count: int, others
 def heteroskedasticity(context: Context, equation: Equation, call: Call) -> Table:
     """Test whether the variance of the residuals depends on some series, by default the regressors.
 
+    The list may hold @regs, @grads, @grad(i), @white(@regs @drop(x) @comp), @arch(lags) and @uw(x).
     Frozen, the F statistic is in cell (4,2) and its p-value in (4,5); for ARCH, one row higher.
     """
     kind = call.choice("type", list(TITLES))
     if kind == "arch":
-        return _arch_test(context, equation.estimated, call.integer("lags", 1, least=1))
-    return _variance_test(context, equation.estimated, kind, call)
+        return _arch_test(context, equation.usable, call.integer("lags", 1, least=1))
+    return _variance_test(context, equation.usable, kind, call)
 
 
 @view(
-    "equation", "white", syntax="name.white[(c)]", example="eq.white(c)", options=CROSS_TERMS | PRINT_OPTION
+    "equation",
+    "white",
+    syntax="name.white[(c)] [@comp]",
+    example="eq.white(c)",
+    options=CROSS_TERMS | PRINT_OPTION,
 )
 def white(context: Context, equation: Equation, call: Call) -> Table:
     """White's test of heteroskedasticity: hettest(type=white)."""
-    return _variance_test(context, equation.estimated, "white", call)
+    return _variance_test(context, equation.usable, "white", call)
 
 
 @view(
@@ -138,11 +154,11 @@ def white(context: Context, equation: Equation, call: Call) -> Table:
 )
 def arch(context: Context, equation: Equation, call: Call) -> Table:
     """Engle's test for autoregressive conditional heteroskedasticity: hettest(type=arch)."""
-    return _arch_test(context, equation.estimated, whole_option(call, default=1))
+    return _arch_test(context, equation.usable, whole_option(call, default=1))
 
 
 def _arch_test(context: Context, fit: Fit, order: int) -> Table:
-    with fit.observed(context) as (data, residuals):
+    with observed(context, fit) as (data, residuals):
         check_size(max(len(residuals) - order, 0), order + 1)
         squares = (residuals * data.weights) ** 2
         lags = _lags(context, data, squares, order)
@@ -150,15 +166,18 @@ def _arch_test(context: Context, fit: Fit, order: int) -> Table:
         test = _auxiliary(context, data, "RESID^2", squares, columns)
     table = headed_table("Heteroskedasticity Test: ARCH")
     statistics = {"Obs*R-squared": test.summary.observations * test.summary.r_squared}
-    _add_test_equation(table, test, test.f_statistic, test.summary.coefficients - 1, statistics)
+    _add_test_equation(table, test, test["f"], test.summary.coefficients - 1, statistics)
     return table
 
 
 def _variance_test(context: Context, fit: Fit, kind: str, call: Call) -> Table:
-    with fit.observed(context) as (data, residuals):
+    with observed(context, fit) as (data, residuals):
         errors = residuals * data.weights
-        own = dict(zip(fit.labels, (data.regressors * data.weights[:, None]).T, strict=True))
-        columns = _products(own, call.flag("c")) if kind == "white" else _listed(call, data, own)
+        own = _regressors(fit, data)
+        if fit.specification.is_listed and (fit.specification.arma or fit.specification.variance):
+            own = _series(context, data, " ".join(fit.specification.regressors), data.weights)
+        words = f"@white(@regs {call.text})" if kind == "white" else call.text or "@regs"
+        columns = _listed(call, data, own, errors, words, cross_terms=kind != "white" or call.flag("c"))
         variance = np.mean(errors**2)
         # Each test's dependent variable, and its variance if the errors are normal.
         name, dependent, spread = {
@@ -172,7 +191,7 @@ def _variance_test(context: Context, fit: Fit, kind: str, call: Call) -> Table:
         "Scaled explained SS": ratio(summary.total_squares - summary.squared_residuals, spread),
     }
     table = headed_table(f"Heteroskedasticity Test: {TITLES[kind]}", "Null hypothesis: Homoskedasticity")
-    _add_test_equation(table, test, test.f_statistic, summary.coefficients - 1, statistics)
+    _add_test_equation(table, test, test["f"], summary.coefficients - 1, statistics)
     return table
 
 
@@ -207,15 +226,45 @@ def _products(regressors: Columns, cross_terms: bool) -> Columns:
     return products
 
 
-def _listed(call: Call, data: Observations, own: Columns) -> Columns:
+def _listed(
+    call: Call, data: Observations, own: Columns, errors: Floats, text: str, cross_terms: bool
+) -> Columns:
+    """The regressors of a test, from its list of series and keywords."""
+    context = call.context
     columns: Columns = {}
-    for word in split_terms(call.text) or ["@regs"]:
-        if word.lower() in ("@regs", "@grads"):
+    for word in split_terms(text):
+        keyword, _, inside = word.lower().removesuffix(")").partition("(")
+        if keyword in ("@regs", "@grads"):
             columns |= own
-        elif re.match(r"@(white|arch|grad|uw)\(", word, re.IGNORECASE):
-            raise unsupported(f"{word} in hettest", "List the series, or use type=white or type=arch.")
-        else:
-            terms = regressor_list(call.context, word)
-            values = regressor_matrix(call.context, terms)[data.rows] * data.weights[:, None]
-            columns |= dict(zip(terms, values.T, strict=True))
+        elif keyword == "@grad":
+            if not 1 <= (index := context.number(inside)) <= len(own):
+                raise EvliteError(f"The equation has no gradient {inside}: it has {len(own)}.")
+            columns |= dict([list(own.items())[int(index) - 1]])
+        elif keyword == "@drop":
+            columns = {
+                label: values
+                for label, values in columns.items()
+                if label not in regressor_list(context, inside)
+            }
+        elif keyword == "@white":
+            factors = _listed(call, data, own, errors, inside, cross_terms)
+            columns |= (factors if "@comp" in inside else {}) | _products(factors, cross_terms)
+        elif keyword == "@arch":
+            ends = [
+                int(np.clip(np.nan_to_num(context.number(end)), 1, len(errors)))
+                for end in split_words(inside)
+            ]
+            pairs = zip(ends[::2], ends[1::2], strict=False) if ends[1:] else [(1, *ends, 1)[:2]]
+            lags = _lags(context, data, errors**2, max(ends, default=1))
+            columns |= {f"RESID^2(-{lag})": lags[:, lag - 1] for a, b in pairs for lag in range(a, b + 1)}
+        elif keyword == "@uw":
+            columns |= _series(context, data, inside, np.ones(len(errors)))
+        elif keyword != "@comp":
+            columns |= _series(context, data, word, data.weights)
     return columns
+
+
+def _series(context: Context, data: Observations, text: str, weights: Floats) -> Columns:
+    terms = regressor_list(context, text)
+    with context.true_names():
+        return dict(zip(terms, gathered(context, terms, data.rows).T * weights, strict=True))

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import count, islice
-
 import numpy as np
 
 from evlite.errors import plural
 from evlite.graphs.distributions import histogram_panel
 from evlite.language import tree
 from evlite.language.parser import parse_expression
-from evlite.models.equation.equation import Equation
-from evlite.models.equation.graphs import residual_graph
-from evlite.models.equation.members import series_in
+from evlite.models.equation.equation import Equation, Fit
+from evlite.models.equation.observed import generalised_residuals, observed
 from evlite.models.equation.regression import Observations
-from evlite.models.equation.specification import CONSTANT
+from evlite.models.equation.specification import CONSTANT, series_in
+from evlite.models.equation.views.graphs import residual_graph
+from evlite.models.gradients import free_names, series_graph
 from evlite.numerics.arrays import Floats
 from evlite.objects.graph import Graph
 from evlite.objects.group import store_group
@@ -28,67 +27,47 @@ from evlite.statistics.correlogram import correlogram, lag_count
 from evlite.statistics.headings import PRINT_OPTION, dates_used
 
 
-def over_page(context: Context, data: Observations, values: Floats) -> Floats:
-    """One value for each observation, spread over the page's range with NA elsewhere."""
-    spread = np.full(len(context.page), np.nan)
-    spread[data.rows] = values
-    return spread
-
-
-def _free_names(context: Context, stem: str, wanted: int) -> list[str]:
-    names = (f"{stem}{number:02}" for number in count(1))
-    return list(islice((name for name in names if context.find(name) is None), wanted))
-
-
 @proc(
     "equation",
     "makeresids",
     "makeresid",
     syntax="name.makeresids [series]",
     example="eq.makeresids e",
-    options={"o": "ordinary residuals (default)", "s": "weighted, and divided by the standard error"},
-    missing_options=("g",),
+    options={
+        "o": "ordinary residuals (default)",
+        "s": "standardised: weighted, or divided by their own standard deviations",
+        "g": "generalised, for a binary model",
+    },
 )
 def make_residuals(context: Context, equation: Equation, call: Call) -> None:
     """Save the residuals, which are NA outside the estimation sample. The default name is RESID01."""
-    names, fit = call.words or _free_names(context, "resid", 1), equation.estimated
+    names, fit = call.words or free_names(context, "resid", 1), equation.usable
     if len(names) > 1:
         raise call.usage_error("makeresids takes one name.")
-    with fit.observed(context) as (data, residuals):
-        scale = data.weights / fit.results.summary.standard_error if call.flag("s") else 1.0
-        store_series(context, names[0], over_page(context, data, residuals * scale))
+    with observed(context, fit) as (data, residuals):
+        if call.flag("g"):
+            residuals = generalised_residuals(context, fit)
+        elif call.flag("s"):
+            residuals = _standardised(fit, data, residuals)
+        store_series(context, names[0], data.over_page(context, residuals))
 
 
-@proc(
-    "equation",
-    "makegrads",
-    syntax="name.makegrads[(n=group)] [series ...]",
-    example="eq.makegrads(n=scores)",
-    options={"n=": "a group to hold the series"},
-)
-def make_gradients(context: Context, equation: Equation, call: Call) -> None:
-    """Save the derivatives of each squared residual, a series for each coefficient: GRAD01 and on."""
-    wanted = len(equation.estimates().names)
-    names = call.words or _free_names(context, "grad", wanted)
-    if len(names) != wanted:
-        raise call.usage_error(f"makegrads needs {wanted} names, one for each coefficient.")
-    with equation.estimated.observed(context) as (data, residuals):
-        for name, column in zip(names, data.regressors.T, strict=True):
-            store_series(context, name, over_page(context, data, -2 * data.weights**2 * residuals * column))
-    if call.option("n"):
-        store_group(context, call.option("n"), [name.upper() for name in names])
+def _standardised(fit: Fit, data: Observations, residuals: Floats) -> Floats:
+    is_least_squares = fit.results.estimates.degrees_of_freedom is not None
+    return residuals * data.weights / (fit.results["se"] if is_least_squares else 1.0)
 
 
-@proc("equation", "makeregs", syntax="name.makeregs group", example="eq.makeregs variables")
+@proc("equation", "makeregs", syntax="name.makeregs [group]", example="eq.makeregs variables")
 def make_regressors(context: Context, equation: Equation, call: Call) -> None:
     """Make a group of the dependent variable and the regressors, or of a formula's series."""
-    if len(call.words) != 1:
-        raise call.usage_error("makeregs needs one name.")
+    if len(call.words) > 1:
+        raise call.usage_error("makeregs takes one name.")
     specification = equation.estimated.specification
     terms = [specification.dependent, *specification.regressors]
-    if not specification.regressors:
+    if not specification.is_listed:
         terms = series_in(context, specification.dependent, specification.right_side)
-    store_group(context, call.words[0], [term for term in terms if term != CONSTANT])
+    for name in call.words:  # without one, EViews opens an untitled group, which a program cannot reach
+        store_group(context, name, [term for term in terms if term != CONSTANT])
 
 
 @view(
@@ -96,16 +75,26 @@ def make_regressors(context: Context, equation: Equation, call: Call) -> None:
     "resids",
     syntax="name.resids[(t)]",
     example="eq.resids(t)",
-    options={"g": "a graph (default)", "t": "a table", **PRINT_OPTION},
+    options={
+        "g": "a graph (default)",
+        "t": "a table",
+        "n": "graph the residuals alone",
+        "s": "graph them standardised",
+        **PRINT_OPTION,
+    },
 )
 def residual_view(context: Context, equation: Equation, call: Call) -> Graph | Table:
     """The actual values, the fitted values and the residuals."""
     call.expect_no_arguments()
-    fit = equation.estimated
-    with fit.observed(context) as (data, residuals):
+    fit = equation.usable
+    with observed(context, fit) as (data, residuals):
+        if call.flag("s"):
+            return series_graph(
+                context, data.rows, {"Standardized Residuals": _standardised(fit, data, residuals)}
+            )
         if not call.flag("t"):
             summary = fit.results.unweighted or fit.results.summary
-            return residual_graph(context, data, residuals, summary.standard_error)
+            return residual_graph(context, data, residuals, summary.standard_error, alone=call.flag("n"))
     dates = [context.page.calendar.label(row) for row in data.rows.tolist()]
     columns = np.column_stack([data.dependent, data.dependent - residuals, residuals])
     table = labelled_table(dates, ["Actual", "Fitted", "Residual"], columns.tolist())
@@ -123,14 +112,15 @@ def residual_view(context: Context, equation: Equation, call: Call) -> Graph | T
 )
 def residual_correlogram(context: Context, equation: Equation, call: Call) -> Table:
     """The correlogram of the residuals, with Ljung-Box statistics."""
-    fit = equation.estimated
+    fit = equation.usable
     dynamic = sum(_is_lag_of(term, fit.specification.dependent) for term in fit.specification.regressors)
     lines = (
         [f"Q-statistic probabilities adjusted for {plural(dynamic, 'dynamic regressor')}"] if dynamic else []
     )
-    with fit.observed(context) as (data, residuals):
-        values = over_page(context, data, residuals * data.weights)
-        table = correlogram(context, values, lag_count(call, len(residuals)), lines)
+    with observed(context, fit) as (data, residuals):
+        values = data.over_page(context, residuals * data.weights)
+        fitted = len(fit.specification.arma.terms) if fit.specification.arma else 0
+        table = correlogram(context, values, lag_count(call, len(residuals)), [] if fitted else lines)
     if dynamic:
         table.notes.append("Probabilities may not be valid for this equation specification: see auto.")
     return table
@@ -140,7 +130,7 @@ def residual_correlogram(context: Context, equation: Equation, call: Call) -> Ta
 def residual_histogram(context: Context, equation: Equation, call: Call) -> Graph:
     """A histogram of the residuals, with their statistics and the Jarque-Bera test of normality."""
     call.expect_no_arguments()
-    with equation.estimated.observed(context) as (data, residuals):
+    with observed(context, equation.usable) as (data, residuals):
         return Graph([histogram_panel(residuals * data.weights, "Residuals", dates_used(context, data.rows))])
 
 
@@ -165,6 +155,6 @@ def _is_lag_of(term: str, dependent: str) -> bool:
 )
 def squared_correlogram(context: Context, equation: Equation, call: Call) -> Table:
     """The correlogram of the squared residuals."""
-    with equation.estimated.observed(context) as (data, residuals):
-        values = over_page(context, data, (residuals * data.weights) ** 2)
+    with observed(context, equation.usable) as (data, residuals):
+        values = data.over_page(context, (residuals * data.weights) ** 2)
         return correlogram(context, values, lag_count(call, len(residuals)))

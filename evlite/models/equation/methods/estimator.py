@@ -1,0 +1,140 @@
+"""What all estimators share: their two forms, their bookkeeping, and estimating again for a test."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evlite.models.coefficients import write_values
+from evlite.models.equation.equation import Equation, Fit
+from evlite.models.equation.output import add_fit
+from evlite.models.equation.parser import expressions_in, split_at_signs, upper_case
+from evlite.models.equation.regression import Observations, Rows
+from evlite.models.equation.specification import IMPLICIT, Specification
+from evlite.numerics.arrays import Floats
+from evlite.objects.series import Series
+from evlite.objects.table import Table
+from evlite.runtime import registry
+from evlite.runtime.call import Call, parse_options
+from evlite.runtime.context import Context
+from evlite.statistics.headings import dates_used
+
+COMMON_OPTIONS = {
+    "coef=": "the coef vector for a list of regressors; c by default",
+    "s": "start from the coef vectors, as a formula always does",
+    "s=": "start from this fraction of the usual values",
+    **dict.fromkeys(
+        ["deriv=", "numericderiv", "-numericderiv", "fastderiv", "-fastderiv"],
+        "no effect: derivatives are analytic wherever possible",
+    ),
+    "p": "print the output",
+}
+_NAMING_OPTIONS = ("w=", "crname=", "coef=", "m=", "c=", "s=", "covbw=", "covlag=", "covnwlag=")
+
+
+class Estimation(NamedTuple):
+    fit: Fit
+    data: Observations
+    residuals: Floats
+
+
+Method = Callable[[Context, Call, str], Estimation]
+
+_methods: dict[str, Method] = {}
+
+
+def estimator(name: str, syntax: str, example: str, **details: Any) -> Callable[[Method], Method]:
+    """Declare `estimate(context, call, text)` as a proc of equations, and as a command that shows its output.
+
+    It changes nothing in the workfile.
+    """
+
+    def decorate(estimate: Method) -> Method:
+        def named(context: Context, equation: Equation, call: Call) -> None:
+            _estimate_into(context, equation, call, estimate)
+
+        def unnamed(context: Context, call: Call) -> Table:
+            named(context, equation := Equation(), call)
+            return add_fit(Table(), equation.estimated)
+
+        named.__doc__ = estimate.__doc__
+        unnamed.__doc__ = (
+            f"Estimate an equation without naming it, and show the output. See the equation's {name}."
+        )
+        shared = {"reads": expressions_in, **details}
+        registry.proc(
+            "equation",
+            name,
+            syntax=f"name.{syntax}",
+            example=f"equation eq.{example}",
+            shows="output",
+            **shared,
+        )(named)
+        registry.command(name, syntax=syntax, example=example, **shared)(unnamed)
+        _methods[name] = estimate
+        return estimate
+
+    return decorate
+
+
+def _estimate_into(context: Context, equation: Equation, call: Call, estimate: Method) -> None:
+    text = context.with_true_names(call.text)
+    if context.scope is not None:
+        given = call.options.given
+        renamed = {key: context.with_true_names(given[key]) for key in _NAMING_OPTIONS if key in given}
+        call = replace(call, options=replace(call.options, given=given | renamed))
+    if not text:
+        text, call = _as_before(equation, call)
+    with context.true_names():
+        fit, data, residuals = estimate(context, call, text)
+        write_values(context, fit.specification.coefficients, fit.results.estimates.values)
+    context.store("resid", Series(data.over_page(context, residuals)))
+    equation.text, equation.options, equation.fit = upper_case(text), upper_case(call.options.text), fit
+    context.last_equation = equation
+    for note in fit.results.notes:
+        context.warn(note)
+
+
+def _as_before(equation: Equation, call: Call) -> tuple[str, Call]:
+    """With no specification, the last one serves. Its options and extra lists belong to its method."""
+    if not equation.text:
+        raise call.usage_error(f"{call.entry.name} needs a specification.")
+    if equation.fit is None:
+        return equation.text, call
+    if equation.fit.results.method != call.entry.name:
+        return split_at_signs(equation.text)[0], call
+    if not call.options.text and equation.usable:
+        call = replace(call, options=parse_options(equation.options, call.entry))
+    return equation.text, call
+
+
+def estimate_again(context: Context, equation: Equation, text: str, rows: Rows) -> Estimation:
+    """Another specification by the equation's method and options, on some rows of the current sample."""
+    fit = equation.usable
+    name = fit.specification.link.replace("gompit", "binary") or fit.results.method
+    entry = registry.lookup("proc", name, "equation")
+    call = Call(context, entry, parse_options(equation.options, entry), "")
+    dates = np.zeros(len(context.page), dtype=bool)
+    dates[rows] = True
+    sample = replace(context.page.sample, dates=dates, pairs=dates_used(context, rows))
+    with context.sampled(sample), context.true_names():
+        return _methods[name](context, call, text)
+
+
+def lists_of(call: Call, text: str, most: int) -> list[str]:
+    """The specification and `most` lists, each after an @. Those not given are empty."""
+    parts = split_at_signs(text)
+    if len(parts) > most + 1:
+        raise call.usage_error(f"There is an @ too many for {call.entry.name}. Instruments need tsls.")
+    return [*parts, *[""] * (most + 1 - len(parts))]
+
+
+def dependent_label(specification: Specification) -> str:
+    return "Implicit Equation" if specification.dependent == IMPLICIT else specification.dependent
+
+
+def adjusted_sample(context: Context, rows: Rows) -> str:
+    return replace(context.page.sample, pairs=dates_used(context, rows)).text

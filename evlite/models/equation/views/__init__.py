@@ -1,0 +1,1 @@
+"""The members of an estimated equation, its tests, and its other views and procs."""

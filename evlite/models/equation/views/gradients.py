@@ -1,0 +1,70 @@
+"""The derivatives of an equation's objective function, and of its residuals."""
+
+from __future__ import annotations
+
+from evlite.language import tree
+from evlite.language.calculus import derivative
+from evlite.language.parser import parse_expression
+from evlite.models.equation.equation import Equation
+from evlite.models.equation.observed import observed, scores
+from evlite.models.equation.parser import upper_case
+from evlite.models.gradients import PROC_OPTIONS, VIEW_OPTIONS, Derivatives
+from evlite.objects.graph import Graph
+from evlite.objects.table import Table
+from evlite.runtime.call import Call
+from evlite.runtime.context import Context
+from evlite.runtime.registry import proc, view
+from evlite.statistics.headings import headed_table
+
+
+def _of_residuals(context: Context, equation: Equation) -> Derivatives:
+    with observed(context, equation.usable) as (data, _):
+        return Derivatives(equation.estimates().names, data.rows, -data.regressors)
+
+
+@proc(
+    "equation",
+    "makegrads",
+    syntax="name.makegrads[(n=group)] [series ...]",
+    example="eq.makegrads(n=scores)",
+    options=PROC_OPTIONS,
+)
+def make_gradients(context: Context, equation: Equation, call: Call) -> None:
+    """Save the derivatives of each squared residual or log likelihood, by coefficient: GRAD01 and on."""
+    scores(context, equation.usable).store(call, "grad")
+
+
+@view("equation", "grads", syntax="name.grads[(t|g)]", example="eq.grads", options=VIEW_OPTIONS)
+def gradient_view(context: Context, equation: Equation, call: Call) -> Graph | Table:
+    """The gradient of the objective function, summed over the observations."""
+    return scores(context, equation.usable).shown(call, "Gradients of the Objective Function")
+
+
+@proc(
+    "equation",
+    "makederivs",
+    syntax="name.makederivs[(n=group)] [series ...]",
+    example="eq.makederivs",
+    options=PROC_OPTIONS,
+)
+def make_derivatives(context: Context, equation: Equation, call: Call) -> None:
+    """Save the derivatives of the residuals, by coefficient: DERIV01 and on."""
+    _of_residuals(context, equation).store(call, "deriv")
+
+
+@view("equation", "derivs", syntax="name.derivs[(t|g)]", example="eq.derivs(t)", options=VIEW_OPTIONS)
+def derivative_view(context: Context, equation: Equation, call: Call) -> Graph | Table:
+    """The derivatives of the residuals: by default, as expressions."""
+    if call.flag("t", "g"):
+        return _of_residuals(context, equation).shown(call, "")
+    call.expect_no_arguments()
+    specification = equation.usable.specification
+    residual = tree.Unary("-", specification.right_node())
+    table = headed_table("Derivatives of the Equation Specification", f"Equation: {call.name.upper()}")
+    table.add_row("Variable", "Derivative of Specification")
+    table.add_rule()
+    for name in specification.coefficients:
+        if (slope := derivative(residual, parse_expression(name))) != tree.ZERO:
+            table.add_row(name, "--- numeric ---" if slope is None else upper_case(str(slope)))
+    table.add_rule()
+    return table

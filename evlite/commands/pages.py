@@ -9,7 +9,7 @@ from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.frequency import NAMES
-from evlite.workfile.page import Workfile, check_page_name
+from evlite.workfile.page import Page, Workfile, check_page_name
 
 
 def _one_name(call: Call, what: str) -> str:
@@ -104,21 +104,22 @@ def close(context: Context, call: Call) -> None:
 def details(context: Context, call: Call) -> Table | None:
     """In the command window, list the page's objects. In a program it has no effect: use wfstats."""
     if context.interactive:
-        return _contents(context, [context.page.name])
+        return _contents(context.workfile, [context.page])
     context.warn("wfdetails only changes the look of EViews' workfile window, and is ignored.")
     return None
 
 
-@command("wfstats", "wfdir", syntax="wfstats", example="wfstats", cosmetic=True)
+@command("wfstats", "wfdir", syntax="wfstats [name]", example="wfstats", cosmetic=True)
 def statistics(context: Context, call: Call) -> Table:
-    """List the pages of the active workfile, with their ranges and objects."""
-    return _contents(context, [page.name for page in context.workfile.pages])
+    """List the pages of a workfile, by default the active one, with their ranges and objects."""
+    workfile = context.workfile_named(workfile_name(" ".join(call.words))) if call.words else context.workfile
+    return _contents(workfile, workfile.pages)
 
 
-def _contents(context: Context, page_names: list[str]) -> Table:
+def _contents(workfile: Workfile, pages: list[Page]) -> Table:
     table = Table()
-    table.add_row(f"Workfile: {context.workfile.name.upper()}")
-    for page in map(context.workfile.page, page_names):
+    table.add_row(f"Workfile: {workfile.name.upper()}")
+    for page in pages:
         calendar = page.calendar
         panel = f", {len(calendar.section_names)} cross-sections" if calendar.sections is not None else ""
         table.add_rule()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from typing import Any
 
 from evlite.errors import EvliteError, did_you_mean
 from evlite.language import paths
@@ -12,6 +13,8 @@ from evlite.objects.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
+
+_CONSOLE_CODE_PAGE = "oem" if os.name == "nt" else ""
 
 
 @command("cd", "chdir", syntax="cd folder", example='cd ".."', free_text=True)
@@ -40,10 +43,9 @@ def change_directory(context: Context, call: Call) -> None:
     example="shell(out=listing) dir",
     options={
         "out=": "a table to receive the output, a line to a row",
-        "t=": "the most milliseconds to wait",
-        "h": "no effect: no window is opened",
-        "n": "the same",
-        "m": "the same",
+        "t=": "the most milliseconds to wait; 0 does not wait",
+        "exit=": "the status of success; any other is an error",
+        **dict.fromkeys(("h", "n", "m", "hidden", "normal", "minimized"), "no effect: no window is opened"),
     },
 )
 def shell(context: Context, call: Call) -> None:
@@ -54,28 +56,34 @@ def shell(context: Context, call: Call) -> None:
         raise shell_refusal()
     if not call.raw:
         raise call.usage_error("shell needs a command.")
-    name, limit = call.option("out"), call.integer("t", 0, least=1) / 1000 or None
+    name, limit = call.option("out"), call.integer("t", 0) / 1000 or None
     if name:
         context.existing(name, Table)
         context.store(name, Table())
     line = call.sentence if len(call.words) == 1 else call.text
+    settings: Any = {"shell": True, "cwd": context.directory, "stdin": subprocess.DEVNULL}
+    if call.option("t") and limit is None:
+        subprocess.Popen(line, stdout=subprocess.DEVNULL, **settings)
+        return
     try:
-        done = subprocess.run(
-            line,
-            shell=True,
-            cwd=context.directory,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=limit,
-        )
+        done = subprocess.run(line, capture_output=True, timeout=limit, **settings)
     except subprocess.TimeoutExpired:
         raise EvliteError("The shell command ran out of time.", "Raise t=, in milliseconds.") from None
     if done.stderr.strip():
-        context.console.warn(decode(done.stderr).rstrip())
-    if done.returncode:
+        context.console.warn(_output_text(done.stderr).rstrip())
+    if call.option("exit") and done.returncode != call.integer("exit", 0):
+        raise EvliteError(
+            f"The shell command ended with status {done.returncode}, not {call.option('exit')}."
+        )
+    if done.returncode and not call.option("exit"):
         context.warn(f"The shell command ended with status {done.returncode}.")
-    for text in decode(done.stdout).splitlines():
+    for text in _output_text(done.stdout).splitlines():
         (context.get_as(name, Table).add_row if name else context.console.write)(text)
+
+
+def _output_text(data: bytes) -> str:
+    """cmd.exe writes in the console's code page, such as 850, which is not that of files."""
+    return decode(data, otherwise=_CONSOLE_CODE_PAGE)
 
 
 def shell_refusal() -> EvliteError:

@@ -11,16 +11,18 @@ from pathlib import Path
 
 from evlite.errors import EvliteError, unsupported
 from evlite.formats import workfile_reader
-from evlite.formats.delimited.large_reader import large_file_fields
+from evlite.formats.delimited.large_reader import large_file_dataset
 from evlite.formats.delimited.reader import text_grid, warn_of_code_page
 from evlite.formats.evwf import stand_in
-from evlite.formats.excel.reader import OLD_EXCEL_MARK, ZIP_MARK, Workbook, parse_range
+from evlite.formats.excel.ranges import parse_range
+from evlite.formats.excel.reader import OLD_EXCEL_MARK, ZIP_MARK, Workbook
+from evlite.formats.excel.sheets import data_sheets
 from evlite.formats.limits import check_file_size
 from evlite.formats.stata import reader as stata
-from evlite.formats.tabular.cells import is_number
-from evlite.formats.tabular.columns import Field, Grid, Layout, Warn, legal_name, series_names
-from evlite.formats.tabular.headings import grid_fields
-from evlite.formats.tabular.structure import Structure, fields_page
+from evlite.formats.tabular.columns import Dataset, Field, Grid, Layout, Warn, legal_name, series_names
+from evlite.formats.tabular.date_columns import Structure
+from evlite.formats.tabular.fields import grid_fields
+from evlite.formats.tabular.structure import fields_page, summary
 from evlite.language import paths
 from evlite.language.encoding import decode
 from evlite.workfile.page import Page, Workfile, free_page_name
@@ -86,29 +88,34 @@ def is_workbook(path: Path) -> bool:
         return _kind(path) == "excel"
 
 
-def read_fields(path: Path, layout: Layout, warn: Warn) -> list[Field]:
+def read_dataset(path: Path, layout: Layout, warn: Warn) -> Dataset:
     """The columns of a text, Excel or Stata file."""
     with reading(path):
         kind = _kind(path)
         if kind == "stata":
-            return _chosen(stata.stata_fields(path.read_bytes()), layout)
+            return Dataset(_chosen(stata.stata_fields(path.read_bytes()), layout))
         if kind == "excel" and not layout.range:
-            return grid_fields(next(_data_sheets(path, layout))[1], layout, warn)
+            book = Workbook(path.read_bytes())
+            return grid_fields(next(data_sheets(book, book.active_first, layout, warn)), layout, warn)
         if kind == "text" and not parse_range(layout.range).has_cells:
             warn_of_code_page(_head(path), layout, warn)
-            if fields := large_file_fields(path, layout, warn):
-                return fields
-        return grid_fields(_grid(kind, path.read_bytes(), layout), layout, warn)
+            if dataset := large_file_dataset(path, layout, warn):
+                return dataset
+        grid = _grid(kind, path.read_bytes(), layout, warn)
+        return grid_fields(replace(grid, sheet="") if parse_range(layout.range).sheet else grid, layout, warn)
 
 
-def read_grid(path: Path, layout: Layout) -> Grid:
+def read_grid(path: Path, layout: Layout, warn: Warn) -> Grid:
     """The cells of a text or Excel file as they stand."""
     with reading(path):
-        return _grid(_kind(path), path.read_bytes(), layout)
+        return _grid(_kind(path), path.read_bytes(), layout, warn)
 
 
-def read_any(path: Path, layout: Layout, warn: Warn, page: str = "") -> Workfile:
-    """A workfile from any file, with `page` active. A workbook gives that sheet, or all that hold data."""
+def read_any(path: Path, layout: Layout, warn: Warn, page: str = "", note: Warn | None = None) -> Workfile:
+    """A workfile from any file, with `page` active. A workbook gives that sheet, or all that hold data.
+
+    `note` is told what was taken from each table.
+    """
     if is_workfile(path):
         workfile, messages = workfile_reader.read_workfile(path)
         workfile.active = workfile.page(page) if page else workfile.active
@@ -116,28 +123,20 @@ def read_any(path: Path, layout: Layout, warn: Warn, page: str = "") -> Workfile
             warn(message)
         return workfile
     with reading(path):
-        sheets = _data_sheets(path, layout, page) if is_workbook(path) else ()
-        tables = {name: grid_fields(grid, layout, warn) for name, grid in sheets}
-        tables = tables or {default_name(path): read_fields(path, layout, warn)}
-        structure = Structure(date_order=layout.date_order)
+        if is_workbook(path):
+            book = Workbook(path.read_bytes())
+            named = [book.grid(replace(layout, range=f"{page}!"), warn)] if page else []
+            grids = named or data_sheets(book, book.sheets, layout, warn)
+            datasets = {grid.sheet: grid_fields(grid, layout, warn) for grid in grids}
+        else:
+            datasets = {default_name(path): read_dataset(path, layout, warn)}
         pages: list[Page] = []
-        for name, fields in tables.items():
-            pages.append(
-                fields_page(free_page_name(re.sub(r"\W", "_", name), pages), fields, structure, warn)
-            )
+        for name, dataset in datasets.items():
+            free_name = free_page_name(re.sub(r"\W", "_", name), pages)
+            pages.append(fields_page(free_name, dataset, Structure(date_order=layout.date_order), warn))
+            if note and (line := summary(dataset, pages[-1])):
+                note(f"{path.name}: {line}")
     return Workfile(default_name(path), pages, pages[0])
-
-
-def _data_sheets(path: Path, layout: Layout, only: str = "") -> Iterator[tuple[str, Grid]]:
-    """The sheets that hold numbers, which a cover or a sheet of notes does not. Failing that, the first."""
-    book, found = Workbook(path.read_bytes()), False
-    for name in [only] if only else book.sheets:
-        grid = book.grid(replace(layout, range=f"{name}!"))
-        if only or sum(any(map(is_number, row)) for row in grid.rows[:200]) > (len(grid.rows) > 2):
-            found = True
-            yield name, grid
-    if not found:
-        yield default_name(path), book.grid(layout)
 
 
 def default_name(path: Path) -> str:
@@ -170,12 +169,12 @@ def _head(path: Path) -> bytes:
         return file.read(16384)
 
 
-def _grid(kind: str, data: bytes, layout: Layout) -> Grid:
+def _grid(kind: str, data: bytes, layout: Layout, warn: Warn) -> Grid:
     if kind == "stata":
         raise EvliteError("A Stata file can only be read into series.", "Use import or wfopen.")
     if kind == "excel":
-        return Workbook(data).grid(layout)
-    grid, area = text_grid(data, layout), parse_range(layout.range)
+        return Workbook(data).grid(layout, warn)
+    grid, area = text_grid(data, layout, warn), parse_range(layout.range)
     rows = slice(area.top, area.bottom)
     cells = [row[area.left : area.right] for row in grid.rows[rows]]
     return Grid(cells, grid.lines[rows], grid.delimiter) if any(cells) else Grid([], [])

@@ -59,7 +59,7 @@ def file_name(name: str, kind: str, note: Warn) -> str:
     if suffix.lower() == ".xls" and kind == "xlsx":
         note(f"{name} is written in the xlsx format. Name it .xlsx, and Excel will open it without asking.")
     has_suffix = suffix.lower()[1:] in KINDS or (kind != "evwf" and suffix[1:].isalpha())
-    return name if has_suffix else f"{name}.{kind}"
+    return name if has_suffix else f"{name}.{'htm' if kind == 'html' else kind}"
 
 
 def stood_for(name: str, path: Path, workfile: Workfile, stated: str = "") -> str:

@@ -9,9 +9,10 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.formats.tabular.cells import cell_text
-from evlite.formats.tabular.columns import DATE_HEADING, Field, series_names
+from evlite.formats.tabular.columns import DATE_HEADING, Dataset, Field, series_names
+from evlite.formats.tabular.date_columns import Structure
 from evlite.formats.tabular.dates import iso_dates
-from evlite.formats.tabular.structure import Structure, fields_page
+from evlite.formats.tabular.structure import fields_page
 from evlite.objects.page_building import new_workfile
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.values import without_infinities
@@ -83,7 +84,7 @@ def workfile_from_frame(frame: Any, name: str = "untitled") -> Workfile:
     if dated:
         *structure.sections, date = (each.name for each in fields[: len(levels)])
         structure.date, structure.frequency = [date], _period_frequency(levels[-1])
-    return new_workfile(name, fields_page("Untitled", fields, structure, warnings.warn))
+    return new_workfile(name, fields_page("Untitled", Dataset(fields), structure, warnings.warn))
 
 
 def _period_frequency(index: Any) -> str:

@@ -31,8 +31,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every label
-            stream.reconfigure(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):  # Windows would give a file or pipe its own code page
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     # Importing numba makes many lasting objects, and the collector would walk them over and over.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

@@ -34,7 +34,7 @@ def convert(options: argparse.Namespace) -> None:
     path = Path(file_name(options.target, kind, _remark))
     if path.exists() and os.path.samefile(source, path):
         raise EvliteError(f"{path.name} would replace the file that it is made from.", "Choose another name.")
-    workfile = read_any(source, layout, _remark, options.page or "")
+    workfile = read_any(source, layout, _remark, options.page or "", _remark)
     if options.page:
         workfile.pages = [workfile.active]
     if kind == "evwf":

@@ -22,6 +22,7 @@ class TerminalConsole(Console):
         super().__init__(quiet=quiet)
         self.shows_progress = not quiet and sys.stderr.isatty()
         self.draws_graphs = sys.stdout.isatty()
+        self.can_ask = sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
         self._busy = False
 
     def show(self, view: WorkfileObject, name: str = "") -> None:

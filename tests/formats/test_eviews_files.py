@@ -3,12 +3,17 @@
 import gzip
 import json
 import shutil
+import struct
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from evlite.formats import workfile_reader
+from evlite.formats.eviews.blocks import Block
+from evlite.formats.eviews.table import read_wf1_table
+from evlite.formats.eviews.wf1_objects import read_object
+from evlite.formats.limits import Budget
 from evlite.objects.series import Alpha
 from evlite.workfile.frequency import to_date
 
@@ -233,3 +238,47 @@ def test_wf2_sspace_keeps_its_text(tmp_path):
 def test_wf2_with_times_of_day_opens_undated(tmp_path):
     page, messages = wf2_page(tmp_path, "H", ["2000-01-03"] * 3)
     assert not page.calendar.is_dated and "opened as undated" in messages[0]
+
+
+def test_the_active_page_is_the_one_that_was_saved(shared):
+    workfile = read(shared, "ck_ch3.wf1")[0]
+    assert workfile.active is workfile.pages[1]
+
+
+def test_a_table_keeps_its_widths_and_formats(shared):
+    table = read(shared, "daily7_two_pages.wf1")[0].active.objects["olstable"]
+    assert [table.widths[column] for column in range(1, 6)] == [19, 10, 11, 11, 9]
+    assert [table.text(10, column) for column in (1, 2, 4, 5)] == ["X", "1.674118", "29.91251", "0.0000"]
+
+
+def block(data, kind, payload=0):
+    return Block(memoryview(data), Budget(), 0, len(data), payload, kind)
+
+
+def test_a_table_with_a_title_a_bar_and_an_empty_long_text():
+    head = bytearray(200)
+    head[180:186] = b"Title\0"
+    struct.pack_into("<HIII", head, 0, 3, 6, 6, 180)
+    struct.pack_into("<II", head, 20, 4, 1)
+    struct.pack_into("<HIII", head, 108 + 2 * 4 + 4 + 18, 3, 6, 6, 180)  # after a descriptor of size 0
+    cells = [(10, 1, 0, 0), (0, 1, 0, 0), (1, 4, 0, 7), (66, 3, 0x32, 0.125)]
+    data = bytes(head) + b"".join(struct.pack("<H6xB3xB3xd", *cell) for cell in cells)
+    table = read_wf1_table(block(data, 57, 96), None)
+    assert (table.title, table.rules) == ("Title", [1])
+    assert [table.text(1, column) for column in range(1, 5)] == ["", "Title", "", "(0.13)"]
+
+
+def test_single_precision():
+    data = struct.pack("<ii8xi2x3f", 3, 1, 3, 1.5, 1e-37, -2)
+    np.testing.assert_array_equal(read_object(block(data, 10), "series").values, [1.5, np.nan, -2])
+
+
+def test_wf2_table(tmp_path):
+    cells = [{"type": 1, "string": "Long text"}, {"type": 5, "ext1": 82, "ext2": 45}, {"type": 3}, {}]
+    record = {"_name": "T", "_type": "densetable", "_basetype": "table", "rows": 2, "columns": 2}
+    page, messages = wf2_page(
+        tmp_path, "A", ["2000-01-01"], record | {"cells": cells, "column widths": [200]}
+    )
+    table = page.objects["t"]
+    assert (table.cells, table.widths) == ({(1, 1): "Long text", (1, 2): "R-", (2, 1): 0}, {1: 20})
+    assert "two characters" in messages[0]

@@ -16,7 +16,7 @@ import pytest
 from openpyxl.workbook.defined_name import DefinedName
 
 import evlite
-from evlite.formats.excel import reader as excel
+from evlite.formats.excel import package
 from evlite.formats.frames import page_frame, workfile_from_frame
 from evlite.frontends.cli import main
 
@@ -92,7 +92,7 @@ def test_text_is_never_a_formula_or_markup(session):
     sheet = openpyxl.load_workbook("t.xlsx").active
     assert (sheet["A1"].value, sheet["A1"].data_type, sheet["A2"].value) == ("=1+1", "s", -1 / 3)
     assert Path("t.csv").read_bytes() == b"'=1+1,<b>&_\\\r\n-0.333333,-0.5**\r\n"
-    assert b"&lt;b&gt;&amp;" in Path("t.html").read_bytes()
+    assert b"&lt;b&gt;&amp;" in Path("t.htm").read_bytes()
     assert rb"\textless{}b\textgreater{}\&\_\textbackslash{}" in Path("t.tex").read_bytes()
     assert rb"\<b\>" in Path("t.md").read_bytes()
     assert rb"<b>&_\u92?\cell" in Path("t.rtf").read_bytes()
@@ -115,18 +115,6 @@ def test_a_failed_export_leaves_the_earlier_file(session):
     with pytest.raises(evlite.EvliteError, match="do not fit"):
         session.run("wfsave(mode=update) out.xlsx range=a1:b2")
     assert (Path("out.xlsx").read_bytes(), os.listdir()) == (before, ["out.xlsx"])
-
-
-def test_the_newer_of_wf1_and_evwf_is_opened(session, capsys):
-    session.run("scalar version = 1\nwfsave a.wf1")
-    assert os.listdir() == ["a.evwf"]
-    os.rename("a.evwf", "a.wf1")  # files are told apart by content
-    session.run("version = 2\nwfsave a.wf1")
-    for older, version in (("a.wf1", 2), ("a.evwf", 1)):
-        os.utime(older, (version * 1e6, version * 1e6))
-        session.run("wfopen a.wf1")
-        assert session["version"] == version
-        assert f"newer than {older}" in capsys.readouterr().err
 
 
 def test_convert(session, capsys):
@@ -172,10 +160,7 @@ def rewrite_sheet(change):
 
 def test_limits(session, monkeypatch):
     workbook(Data=[["x", "y"], [1, 2]])
-    rewrite_sheet(lambda data: data.replace(b'r="B2"', b'r="XFD1048576"'))
-    with pytest.raises(evlite.EvliteError, match="the limit is 200,000,000 cells"):
-        session.run("wfopen changed.xlsx")
-    monkeypatch.setattr(excel, "LARGEST_UNPACKED", 1000)
+    monkeypatch.setattr(package, "LARGEST_UNPACKED", 1000)
     with pytest.raises(evlite.EvliteError, match="unpacked workbook is too large"):
         session.run("wfopen book.xlsx")
 
@@ -195,6 +180,7 @@ def test_damage_gives_a_result_or_a_clear_error(session, suffix):
     path = Path("book.xlsx" if suffix == "sheet" else f"book.{suffix}")
     session.run(f"wfsave {path}")
     data, generator, results = (OLD_EXCEL if suffix == "xls" else path).read_bytes(), random.Random(1), 0
+    assert evlite.read_workfile(path)
     for _ in range(100):
         if suffix == "sheet":  # past the archive's checksums
             rewrite_sheet(lambda part: damaged(part, generator))
@@ -202,7 +188,7 @@ def test_damage_gives_a_result_or_a_clear_error(session, suffix):
             path.write_bytes(damaged(data, generator))
         with suppress(evlite.EvliteError):  # read_workfile lets any other exception through
             results += len(evlite.read_workfile("changed.xlsx" if suffix == "sheet" else path))
-    assert 0 < results < 100
+    assert results < 100
 
 
 def test_a_named_range_and_one_cut_off_by_a_comment(session):

@@ -2,6 +2,7 @@
 
 import operator
 import os
+import signal
 import socket
 import sys
 from functools import partial
@@ -68,12 +69,37 @@ def test_no_workers(cluster, monkeypatch):
         list(cluster_map(cluster.address, abs, [1]))
 
 
-def test_a_scheduler_that_dies(cluster, monkeypatch):
+def test_a_worker_without_evlite(cluster):
+    cluster.staff(1)
+    from distributed import Client
+
+    with Client(cluster.address, set_as_default=False) as client:
+        client.run(lambda: __import__("sys").modules.update(evlite=None))
+    with pytest.raises(EvliteError, match="cannot import evlite"):
+        list(cluster_map(cluster.address, abs, [1]))
+    cluster.staff(0)
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="Windows cannot suspend a process by signal")
+def test_a_scheduler_that_is_suspended(cluster, monkeypatch):
+    cluster.staff(1)
+    try:
+        with pytest.raises(EvliteError, match="has not answered"):
+            for _ in cluster_map(cluster.address, slow_square, range(100)):
+                monkeypatch.setattr(backend, "ANSWER_SECONDS", 0.5)
+                monkeypatch.setattr(backend, "CONNECT_SECONDS", 0.5)
+                cluster.scheduler.send_signal(signal.SIGSTOP)
+    finally:
+        cluster.scheduler.send_signal(signal.SIGCONT)
+
+
+def test_a_scheduler_that_dies(cluster, monkeypatch, caplog):
     cluster.staff(1)
     monkeypatch.setattr(backend, "CONNECT_SECONDS", 5)
     with pytest.raises(EvliteError, match="stopped answering"):
         for _ in cluster_map(cluster.address, slow_square, range(100)):
             cluster.scheduler.kill()
+    assert not [record for record in caplog.records if record.exc_info]
 
 
 def test_unreachable_scheduler(monkeypatch):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.formats.any_reader import find_source
-from evlite.formats.delimited.reader import ONE_COLUMN
+from evlite.formats.delimited.reader import LETTERS, ONE_COLUMN
 from evlite.formats.tabular.columns import Layout, Warn
 from evlite.language.words import STRING, split_commas, split_words, unquote, wildcard
 from evlite.runtime.call import Call
@@ -39,7 +39,7 @@ _COUNT_OPTIONS = {
 _USUAL = {
     "ftype": ("ascii",),
     "rectype": ("crlf",),
-    "fieldtype": ("delimited", "undivided"),
+    "fieldtype": ("delim", "delimited", "undivided"),
     "eoltype": ("pad",),
     "badfield": ("na",),
     "reclines": ("1",),
@@ -50,8 +50,21 @@ _CHOICES = {
     "dateorder": ("dmy", "mdy", "ymd"),
     "quotes": ("double", "single", "both", "none"),
     "mult": ("on", "off"),
+    "emptylines": ("keep", "drop"),
 }
-_LACKING = ("informat", "recfields", "reclen", "endian", "string", "table", "dropstrings", "attr")
+_LACKING = (
+    "informat",
+    "fformat",
+    "rformat",
+    "cformat",
+    "recfields",
+    "reclen",
+    "endian",
+    "string",
+    "table",
+    "dropstrings",
+    "attr",
+)
 _LACKING_TYPES = ("html", "odbc", "dsn", "access", "binary", "sas", "spss")
 _READ_OPTIONS = (
     *_TEXT_OPTIONS,
@@ -64,6 +77,8 @@ _READ_OPTIONS = (
     "delim",
     "custom",
     "scan",
+    "d",
+    "tabwidth",
 )
 
 
@@ -104,6 +119,9 @@ class Description:
 def describe(call: Call, keywords: str) -> Description:
     """`keywords` are the @words that this command takes."""
     allowed = keywords.split()
+    allowed += (
+        ["@keepmap", "@dropmap"] if "@keep" in allowed else []
+    )  # no value map is read or written anyway
     words = split_words(re.sub(STRING + r"|\s*(=)\s*", lambda match: match[1] or match[0], call.text))
     # Some people put commas between the options.
     words = [re.sub(r"(?<!=),$", "", word) for word in words if word != ","]
@@ -127,8 +145,6 @@ def describe(call: Call, keywords: str) -> Description:
         elif keyword and _belongs(word, keyword, description.lists[keyword]):
             description.lists[keyword].append(word)
         elif key.startswith("@"):
-            if key in ("@keepmap", "@dropmap"):
-                raise unsupported(key)
             raise EvliteError(
                 f"{call.entry.name} does not take {key}.", f"It takes {', '.join(allowed) or 'no @words'}."
             )
@@ -179,8 +195,10 @@ def layout_of(context: Context, options: dict[str, str]) -> Layout:
             setattr(layout, _COUNT_OPTIONS[key], count_of(context, key, value, int(key.endswith("obs"))))
         elif key in ("types", "format"):
             layout.types = _types(written)
-        elif key in ("delim", "custom"):
-            layout.delimiters += delimiter_of(value) if key == "delim" else value
+        elif key in ("delim", "d", "custom"):
+            layout.delimiters += lettered(value) if key == "custom" else delimiter_of(value)
+        elif key == "tabwidth":
+            layout.tab_width = count_of(context, key, value, 1)
         elif key in _CHOICES:
             _choose(layout, key, value.lower())
         elif key in _LACKING or (key in _USUAL and value.lower() not in _USUAL[key]):
@@ -198,6 +216,11 @@ def layout_of(context: Context, options: dict[str, str]) -> Layout:
     if "nonames" in options:
         layout.heading_rows = 0
     return layout
+
+
+def lettered(text: str) -> str:
+    """Delimiters, of which t stands for a tab, s for a blank and a for every letter."""
+    return "".join({"t": "\t", "s": " ", "a": LETTERS}.get(char, char) for char in text)
 
 
 def delimiter_of(text: str) -> str:
@@ -228,7 +251,9 @@ def _choose(layout: Layout, key: str, value: str) -> None:
     elif key == "dateorder":
         layout.date_order = value
     elif key == "quotes":
-        layout.quote = {"single": "'", "none": ""}.get(value, '"')
+        layout.quote = {"single": "'", "double": '"', "none": ""}.get(value)
+    elif key == "emptylines":
+        layout.keep_empty_lines = value == "keep"
     else:
         layout.merge_delimiters = value == "on"
 
@@ -243,6 +268,8 @@ def _types(text: str) -> list[str]:
     types = []
     for item in _items(text):
         match = re.fullmatch(r"([0-9]{0,5})([afdw]?)", item.lower())
+        if re.fullmatch(r"[0-9]*(?:[aefix][0-9.]+|\(.*\))", item.lower()):
+            raise unsupported("A format with widths", "Leave it out: columns that line up are found anyway.")
         if match is None:
             raise EvliteError(
                 f"{item} is not a column type.", "Use f (number), a (text), d (date) or w (detect)."

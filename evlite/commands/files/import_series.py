@@ -21,14 +21,17 @@ from evlite.commands.files.wfopen import (
     page_fields,
     select_objects,
     source_workfile,
+    temporarily_active,
     undone_on_failure,
 )
 from evlite.errors import EvliteError, unsupported
 from evlite.formats.tabular.columns import field_named, series_names
-from evlite.formats.tabular.structure import Structure, named_dates
+from evlite.formats.tabular.date_columns import Structure, named_dates
+from evlite.language.words import unquote
 from evlite.numerics.arrays import Mask, is_missing
 from evlite.objects.page_building import resize, restructure
-from evlite.objects.series import Column
+from evlite.objects.series import Alpha, Column
+from evlite.objects.values import to_series
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
@@ -36,7 +39,7 @@ from evlite.workfile.calendar import Calendar
 from evlite.workfile.contraction import STATISTICS, contract, match_groups, pick
 from evlite.workfile.conversion import convert, periods_holding
 from evlite.workfile.frequency import PER_YEAR, first_days
-from evlite.workfile.page import Page
+from evlite.workfile.page import Page, Workfile
 
 Values = NDArray[Any]
 # Moves a column of the source onto the page, and says which observations the source covers.
@@ -56,6 +59,10 @@ _SPELLED_OUT = {"overwrite": "o", "update": "u", "rename": "r", "protect": "p"}
         "mode=": "for a series that exists: o replace (default), u update within the file's span, "
         "ms update except with NAs, md fill its NAs, r import under a new name, p leave it",
         "c=": "how to convert frequencies, as in copy, or to combine rows with one @id: mean, sum, first",
+        "propnas": "an NA among the rows that are combined gives NA",
+        "nacat": "an @id that is NA matches a @destid that is NA",
+        "tr=": "cut names to this many characters",
+        "tr": "cut them to 24",
         "page=": "the page to import into, which is made if need be",
         "wf=": "the workfile to import into, which is made if need be",
         "link": "read the file now; evlite keeps no link to it",
@@ -89,6 +96,9 @@ def import_file(context: Context, call: Call) -> None:
 def _merge(context: Context, call: Call, description: Description) -> None:
     page, mode = context.page, _SPELLED_OUT.get(call.option("mode").lower()) or call.choice("mode", MODES)
     source = source_workfile(context, call, description, page.calendar).active
+    if longest := call.integer("tr", 24 * call.flag("tr")):
+        _shorten_names(source, longest)
+    _generate_keys(context, description, source)
     appending = "@append" in description.lists
     with _page_restored_on_failure(context, call.flag("resize") or appending or bool(description.generated)):
         if appending:
@@ -108,6 +118,27 @@ def _merge(context: Context, call: Call, description: Description) -> None:
                 item = replace(column, values=move(column.values)).as_object()
                 store_column(context, column.name, item, inside, covered, "md" if keeps_old else mode)
         generate(context, description)
+
+
+def _shorten_names(source: Page, longest: int) -> None:
+    names = [column.name for column in page_fields(source)]
+    items = [source.objects.pop(name) for name in names]
+    source.objects |= zip(series_names(name[:longest] for name in names), items, strict=True)
+
+
+def _generate_keys(context: Context, description: Description, source: Page) -> None:
+    """@genr may supply an @id that the file lacks, such as the one country that all its rows are about."""
+    for assignment in list(description.generated):
+        name, _, expression = (part.strip() for part in unquote(assignment).partition("="))
+        if name.lower() in description.names("@id") and name.lower() not in source.objects:
+            with temporarily_active(context, Workfile("", [source], source)):
+                value = context.evaluate(expression, series=True)
+            is_text = isinstance(value, str)
+            column = Alpha(np.full(len(source), value, dtype=object)) if is_text else value
+            source.objects[name.lower()] = (
+                column if isinstance(column, Column) else to_series(value, len(source))
+            )
+            description.generated.remove(assignment)
 
 
 def _import_sample(context: Context, description: Description) -> Mask:
@@ -190,6 +221,8 @@ def _by_key(context: Context, call: Call, description: Description, source: Page
     if len(theirs) != len(ours):
         raise EvliteError("@id and @destid must name equally many series.", "Write: @id code @destid code")
     pairs = [_keys(context, source, *names) for names in zip(theirs, ours, strict=True)]
+    if call.flag("nacat"):
+        pairs = [(_with_na_as_value(theirs), _with_na_as_value(ours)) for theirs, ours in pairs]
     groups, targets = match_groups(*zip(*pairs, strict=True))
     covered = (targets >= 0) & np.isin(targets, groups)
     if not covered.any():
@@ -198,9 +231,16 @@ def _by_key(context: Context, call: Call, description: Description, source: Page
 
     def move(values: Values) -> Values:
         chooses = values.dtype != object or statistic in ("unique", "none", "last", "max", "min")
-        return pick(contract(values, groups, count, statistic if chooses else "first"), targets)
+        return pick(
+            contract(values, groups, count, statistic if chooses else "first", keep_na=call.flag("propnas")),
+            targets,
+        )
 
     return move, covered
+
+
+def _with_na_as_value(values: Values) -> Values:
+    return np.where(is_missing(values), "?" if values.dtype == object else np.inf, values)
 
 
 def _keys(context: Context, source: Page, theirs: str, ours: str) -> tuple[Values, Values]:

@@ -8,34 +8,33 @@ from pathlib import Path
 
 import numpy as np
 
-from evlite.commands.files.file_arguments import TYPE_OPTION, describe, layout_of, source_path
+from evlite.commands.files.file_arguments import TYPE_OPTION, describe, layout_of, lettered, source_path
 from evlite.commands.files.import_series import store_column
 from evlite.errors import EvliteError, plural
-from evlite.formats.any_reader import default_name, is_workbook, read_fields, read_grid, reading
-from evlite.formats.excel.reader import parse_range
+from evlite.formats.any_reader import default_name, is_workbook, read_dataset, read_grid, reading
+from evlite.formats.excel.ranges import parse_range
 from evlite.formats.tabular.cells import CellReader, cell_text, decimal_mark, is_number, read_cell
 from evlite.formats.tabular.columns import Field, Grid, Layout, Row, series_names
-from evlite.formats.tabular.headings import is_blank, transposed
-from evlite.objects.matrix import MATRIX_KINDS, Matrix
+from evlite.formats.tabular.layouts import is_blank
+from evlite.objects.matrix import MATRIX_KINDS, Matrix, SVector
 from evlite.objects.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command, proc
 from evlite.workfile.contraction import pick
 
-LETTERS = {"t": "\t", "c": ",", "s": " "}  # of d=
-
 _READ_OPTIONS = {
     "t=": "the kind of file; its content decides anyway",
     "t": "the series, or the matrix's columns, run along the file's rows",
     "s=": "the worksheet",
     "na=": "the text for a missing value",
-    "d=": "the delimiter: t tab, c comma, s space",
+    "d=": "the delimiter: t tab, c comma, s space, a any letter",
     "custom=": "other delimiters",
     "mult": "several delimiters count as one",
     "name": "the file has a row of names",
     "label=": "rows between the names and the data",
-    "rect": "one observation in each row",
+    "rect": "one observation in each row (default)",
+    "norect": "the numbers flow over the lines",
     "skipcol=": "columns to skip",
     "skiprow=": "rows to skip",
     "comment=": "the character that starts a comment line",
@@ -76,7 +75,9 @@ def read_series(context: Context, call: Call) -> None:
     alphas = {name for name, after in zip(words, words[1:], strict=False) if after == "$"}
     count = int(words[0]) if counted else len(names)
     headings, grid = _block(call, path, layout, has_text=bool(alphas))
-    if not call.flag("t", "rect") and grid.delimiter and count and not call.option("skipcol"):
+    widths = {len(row) - row.count("") for row in grid.rows}
+    is_table = len(grid.rows) > 1 and len(widths) == 1 and count <= min(widths) and not call.flag("norect")
+    if not (call.flag("t", "rect") or is_table) and grid.delimiter and count and not call.option("skipcol"):
         grid = _streamed(grid, count)
     if not 1 <= count <= len(grid.rows[0]):
         raise EvliteError(f"{path.name} has {plural(len(grid.rows[0]), 'column')} of data, not {count}.")
@@ -104,12 +105,12 @@ def read_series(context: Context, call: Call) -> None:
 def read_matrix(context: Context, matrix: Matrix, call: Call) -> None:
     """Fill the object from a file, keeping its size. In a workbook the data start at B2 by default."""
     path, layout, words = _read_arguments(context, call)
-    if words:
+    if words and not (len(words) == 1 and words[0].isdecimal()):  # programs give a count, as to the command
         raise call.usage_error(f'"{words[0]}" follows the name of the file.')
     grid = _block(call, path, layout, has_text=False)[1]
     rows, columns = matrix.values.shape
     fits = len(grid.rows) >= rows and len(grid.rows[0]) >= columns
-    if grid.delimiter and not fits and not call.flag("rect", "t"):
+    if grid.delimiter and (not fits or call.flag("norect")) and not call.flag("rect", "t"):
         grid = _streamed(grid, columns)
     cells = list(zip(*grid.rows[:rows], strict=True))[:columns]
     reader = CellReader(layout, grid.delimiter, cells, context.warn)
@@ -128,9 +129,10 @@ def _read_arguments(context: Context, call: Call) -> tuple[Path, Layout, list[st
         range=f"{call.option('s')}!",
         skip=call.integer("skiprow", 0),
         missing=[call.option("na")],
-        delimiters="".join(LETTERS.get(letter, "") for letter in letters) + call.option("custom"),
+        delimiters=lettered("".join(letter for letter in letters if letter in "tsca").replace("c", ","))
+        + call.option("custom"),
         merge_delimiters=call.flag("mult"),
-        quote="'" if call.flag("singlequote") else '"',
+        quote="'" if call.flag("singlequote") else None,
         comment=call.option("comment"),
         currency=call.option("currency"),
         decimal="." if call.flag("allowcomma") else "",
@@ -143,13 +145,12 @@ def _block(call: Call, path: Path, layout: Layout, has_text: bool) -> tuple[list
     """The headings, and the cells from the first value on, with a series in each column."""
     workbook = is_workbook(path)
     corner = parse_range("!" + "".join(call.options.positional[:1] or ["b2" if workbook else "a1"]))
-    grid = read_grid(path, replace(layout, range=layout.range + "a1"))
+    grid = read_grid(path, replace(layout, range=layout.range + "a1"), call.context.warn)
     top, left = corner.top, corner.left + call.integer("skipcol", 0)
     if not workbook:
-        kept = [index for index, row in enumerate(grid.rows) if not is_blank(row)]
-        grid = Grid([grid.rows[i] for i in kept], [grid.lines[i] for i in kept], grid.delimiter)
+        grid = grid.take([index for index, row in enumerate(grid.rows) if not is_blank(row)])
     if call.flag("t"):
-        grid, top, left = transposed(grid), left, top
+        grid, top, left = grid.transposed(), left, top
     rows, names_row = [row[left:] for row in grid.rows], top - 1
     if not workbook and rows[top:] and (call.flag("name") or _is_heading(rows[top], layout, has_text)):
         names_row, top = top, top + 1
@@ -194,6 +195,21 @@ def import_into_matrix(context: Context, matrix: Matrix, call: Call) -> None:
     matrix.column_labels = found.column_labels if same_shape else []
 
 
+@proc(
+    "svector",
+    "import",
+    syntax="name.import file [layout]",
+    example="words.import nile.csv",
+    options=TYPE_OPTION,
+)
+def import_into_svector(context: Context, strings: SVector, call: Call) -> None:
+    """Replace the strings by the first column of a file. The layout options are those of wfopen."""
+    description = describe(call, "")
+    path, layout = source_path(context, call, description.file), layout_of(context, description.options)
+    strings.values = read_dataset(path, replace(layout, types=["a"]), context.warn).fields[0].values[:, None]
+    strings.row_labels = []
+
+
 @command(
     "importmat",
     syntax="importmat(options) file [layout]",
@@ -208,7 +224,7 @@ def import_matrix(context: Context, call: Call) -> None:
 def _file_matrix(context: Context, call: Call) -> tuple[Path, Matrix]:
     description = describe(call, "")
     path = source_path(context, call, description.file)
-    fields = read_fields(path, layout_of(context, description.options), context.warn)
+    fields = read_dataset(path, layout_of(context, description.options), context.warn).fields
     labels = fields.pop(0).values.tolist() if len(fields) > 1 and fields[0].is_text else []
     if text := next((each for each in fields if each.is_text), None):
         raise EvliteError(f"{text.name.upper()} in {path.name} holds text.", "Leave it out with range=.")
@@ -228,8 +244,8 @@ def import_table(context: Context, call: Call) -> None:
     """Make a table from the cells of a text or Excel file, headings included."""
     description = describe(call, "")
     path, layout = source_path(context, call, description.file), layout_of(context, description.options)
-    grid = read_grid(path, replace(layout, by_row=True))
-    rows = (transposed(grid) if layout.by_row else grid).rows[layout.observations]
+    grid = read_grid(path, replace(layout, by_row=True), context.warn)
+    rows = (grid.transposed() if layout.by_row else grid).rows[layout.observations]
     mark = layout.decimal or decimal_mark(cell for row in rows for cell in row) or "."
     table = Table()
     table.grow(len(rows), len(rows[0]) if rows else 0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from evlite.commands.files.file_arguments import describe
-from evlite.commands.files.wfsave import MODE_OPTION, after_file, output_file, target_of, written_target
+from evlite.commands.files.wfsave import WORKBOOK_OPTIONS, after_file, output_file, target_of, written_target
 from evlite.errors import EvliteError
 from evlite.formats.any_writer import write_rows
 from evlite.formats.documents.writer import write_document
@@ -27,20 +27,30 @@ _DOCUMENT_OPTIONS = {
     "type=": "the same",
     "texspec": "make LaTeX a whole document",
     "-texspec": "make it something to \\input (default)",
-    **MODE_OPTION,
+    **WORKBOOK_OPTIONS,
 }
 _CELL_OPTIONS = {
     **_DOCUMENT_OPTIONS,
     "r=": "the cells to save, such as a1:c5",
     "n=": "the text for a missing value",
     "f": "every digit of each number, rather than those shown",
+    "-f": "the digits shown (default for a table)",
+    "h": "with a matrix's row and column headings",
+    "-h": "without them (default of export)",
 }
 
 
 @proc(
     f"table {MATRIX_KINDS} svector",
-    "save",
     "export",
+    syntax="name.export(options) file [range=cells]",
+    example="results.export(t=csv) results",
+    options=_CELL_OPTIONS,
+    cosmetic=True,
+)
+@proc(
+    f"table {MATRIX_KINDS} svector",
+    "save",
     syntax="name.save(options) file [range=cells]",
     example="results.save(t=csv) results",
     options=_CELL_OPTIONS,
@@ -53,7 +63,7 @@ def save_cells(context: Context, item: Table | Grid, call: Call) -> None:
     becomes a formula or markup.
     """
     path, kind, target = _destination(context, call, "csv")
-    table = item if isinstance(item, Table) else _matrix_table(item)
+    table = item if isinstance(item, Table) else _matrix_table(item, call)
     if call.option("r"):
         table = _cropped(context, table, call.option("r"))
     target.missing = call.options.given.get("n=", target.missing)
@@ -90,15 +100,18 @@ def write_matrix(context: Context, matrix: Grid, call: Call) -> None:
     "save",
     syntax="name.save(options) file",
     example="notes.save(t=txt) notes",
-    options=_DOCUMENT_OPTIONS,
+    options={
+        **_DOCUMENT_OPTIONS,
+        "dropempty": "leave out a text's empty lines",
+        "title": "put each object of a spool under its title",
+        "comment": "and under its comment",
+    },
     cosmetic=True,
 )
 def save_document(context: Context, item: Text | Spool, call: Call) -> None:
     """Save as text (the default), CSV, xlsx, HTML, LaTeX, Markdown, RTF or PDF. HTML and PDF keep graphs."""
     path, kind, target = _destination(context, call, "txt")
-    parts: list[WorkfileObject] = (
-        [leaf.content for leaf in item.leaves()] if isinstance(item, Spool) else [item]
-    )
+    parts = _parts(item, call)
     if kind not in ("html", "pdf") and any(part.kind == "graph" for part in parts):
         context.warn(f"{path.name} describes its graphs in words. To keep the pictures, save as html or pdf.")
     if kind not in ("csv", "xlsx"):
@@ -115,23 +128,44 @@ def save_document(context: Context, item: Text | Spool, call: Call) -> None:
     write_rows(path, kind, rows, target, call.name)
 
 
+def _parts(item: Text | Spool, call: Call) -> list[WorkfileObject]:
+    if isinstance(item, Text):
+        return [Text([line for line in item.lines if line.strip()]) if call.flag("dropempty") else item]
+    parts: list[WorkfileObject] = []
+    for leaf in item.leaves():
+        above = {"title": leaf.display_name or leaf.name, "comment": leaf.comment}
+        lines = [text for option, text in above.items() if text and call.flag(option)]
+        parts += [Text(lines), leaf.content] if lines else [leaf.content]
+    return parts
+
+
 def _destination(context: Context, call: Call, default: str) -> tuple[Path, str, Target]:
     description = describe(call, "")
-    options = {"mode": call.option("mode")} | after_file(call, description)
-    path, kind = output_file(context, call, description.file, default, options["mode"].lower())
+    options = {key: value for key in ("mode", "cellfmt", "strlen") if (value := call.option(key))}
+    options |= after_file(call, description)
+    if options.get("mode", "").lower() in ("i", "c", "f"):  # how a spool's objects share the pages of a PDF
+        del options["mode"]
+    path, kind = output_file(context, call, description.file, default, options.get("mode", "").lower())
     if kind in ("evwf", "dta"):
         raise EvliteError(
             f"{call.name.upper()} cannot be saved alone in that format.", "Use wfsave, or save it as xlsx."
         )
-    return path, kind, target_of(options)
+    return path, kind, target_of(context, options)
 
 
-def _matrix_table(matrix: Grid) -> Table:
-    """The elements, with whichever labels the matrix has."""
+def _matrix_table(matrix: Grid, call: Call) -> Table:
+    """The elements, and with h their headings. Without it, save keeps whichever labels the matrix has."""
     table, (rows, columns) = Table(), matrix.values.shape
-    corners = [[label] for label in matrix.row_labels] if len(matrix.row_labels) == rows else [[]] * rows
-    if len(matrix.column_labels) == columns:
-        table.add_row(*[""] * len(corners[0]), *matrix.column_labels)
+    keeps_labels = call.flag("h") or (call.entry.name == "save" and not call.flag("-h"))
+
+    def headings(labels: list[str], count: int, letter: str) -> list[str]:
+        if keeps_labels and len(labels) == count:
+            return labels
+        return [f"{letter}{number + 1}" for number in range(count)] if call.flag("h") else []
+
+    corners = [[label] for label in headings(matrix.row_labels, rows, "R")] or [[]] * rows
+    if above := headings(matrix.column_labels, columns, "C"):
+        table.add_row(*[""] * len(corners[0]), *above)
     for corner, row in zip(corners, matrix.values.tolist(), strict=True):
         table.add_row(*corner, *row)
     return table

@@ -12,8 +12,10 @@ import numpy as np
 from evlite.commands.files.file_arguments import TYPE_OPTION, Description, describe, layout_of, source_path
 from evlite.errors import EvliteError, shorten
 from evlite.formats import any_reader
-from evlite.formats.tabular.columns import Field, Warn, field_named
-from evlite.formats.tabular.structure import Structure, column_dates, fields_page
+from evlite.formats.tabular.columns import Dataset, Field, Warn, field_named
+from evlite.formats.tabular.date_columns import Structure, column_dates
+from evlite.formats.tabular.structure import fields_page, summary
+from evlite.language import paths
 from evlite.language.words import split_commas, split_words, unquote, wildcard
 from evlite.numerics.arrays import Mask
 from evlite.objects.page_building import default_objects, keep_rows, new_workfile
@@ -54,10 +56,16 @@ def open_file(context: Context, call: Call) -> None:
         open_workfile(context, call, description)
 
 
-@command("wfuse", syntax="wfuse file[::page]", example="wfuse nile.csv")
+@command("wfuse", syntax="wfuse file[\\page]", example="wfuse nile.csv")
 def use_workfile(context: Context, call: Call) -> None:
     """Make a workfile the active one, opening it first if it is not open."""
     file, _, page = describe(call, "").file.partition("::")
+    before, _, last = file.rpartition("\\")
+    is_open = any(
+        workfile.name.lower() == before.lower() and workfile.find_page(last) for workfile in context.workfiles
+    )
+    if not page and (is_open or _names_a_workfile(context, before)):
+        file, page = before, last
     name = Path(file.replace("\\", "/")).stem.lower()
     with undone_on_failure(context):
         if any(workfile.name.lower() == name for workfile in context.workfiles):
@@ -68,14 +76,26 @@ def use_workfile(context: Context, call: Call) -> None:
             context.workfile.active = context.workfile.page(page)
 
 
+def _names_a_workfile(context: Context, before: str) -> bool:
+    """Whether what comes before a backslash is a workfile, and not a folder."""
+    if not before or any(paths.resolve(before, folder).is_dir() for folder in context.input_folders):
+        return False
+    try:
+        return any_reader.is_workfile(
+            any_reader.find_source(before, context.input_folders, lambda text: None)
+        )
+    except EvliteError:
+        return False
+
+
 @command(
     "pageload",
-    syntax="pageload(options) file [layout] [@freq frequency start] [@id columns]",
+    syntax="pageload(options) file [pages] [layout] [@freq frequency start] [@id columns]",
     example="pageload(page=river) nile.csv",
     options={**TYPE_OPTION, "page=": "the new page's name"},
 )
 def load_page(context: Context, call: Call) -> None:
-    """Add a file's data to the workfile as a new page, or all the pages of another workfile."""
+    """Add a file's data to the workfile as a new page, or another workfile's pages: those named, or all."""
     with undone_on_failure(context):
         add_pages(context, call, describe(call, KEYWORDS))
 
@@ -123,19 +143,30 @@ def source_workfile(
     path = source_path(context, call, file)
     options = dict(description.options)
     page_name = unquote(options.pop("page", page_name))
-    layout = layout_of(context, options)
-    if any_reader.is_workfile(path):
+    is_workfile = any_reader.is_workfile(path)
+    pages = (
+        [key for key, value in options.items() if not value]
+        if is_workfile and call.entry.name == "pageload"
+        else []
+    )
+    layout = layout_of(context, {key: value for key, value in options.items() if key not in pages})
+    if is_workfile:
         workfile = any_reader.read_any(path, layout, context.warn, page_name)
+        if pages:
+            workfile.pages = [workfile.page(unquote(name)) for name in pages]
+            workfile.active = workfile.pages[-1]
         restated = description.text("@id") or len(description.names("@freq")) > 1
-        fields = page_fields(workfile.active) if restated and into is not None else []
+        dataset = Dataset(page_fields(workfile.active) if restated and into is not None else [])
     else:
-        fields = any_reader.read_fields(path, layout, context.warn)
-    if fields:
+        dataset = any_reader.read_dataset(path, layout, context.warn)
+    if dataset.fields or not is_workfile:
         with any_reader.reading(path):
-            structure = _structure(description, fields, into, layout.date_order)
+            structure = _structure(description, dataset.fields, into, layout.date_order)
             name = any_reader.default_name(path)
-            workfile = new_workfile(name, fields_page(name, fields, structure, context.warn))
-    if condition := unquote(description.text("@selectif")):
+            workfile = new_workfile(name, fields_page(name, dataset, structure, context.warn))
+        if line := summary(dataset, workfile.active):
+            context.console.note(f"{path.name}: {line}")
+    if condition := re.sub(r"(?i)^if\b", "", unquote(description.text("@selectif"))):
         with temporarily_active(context, workfile):
             keep_observations(workfile.active, context.mask(f"@all if {condition}"))
     return workfile

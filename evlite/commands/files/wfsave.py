@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from evlite.commands.files.file_arguments import Description, delimiter_of, describe
-from evlite.commands.files.read_objects import LETTERS
+from evlite.commands.files.file_arguments import Description, count_of, delimiter_of, describe
 from evlite.commands.files.wfopen import keep_observations
 from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.formats.any_writer import file_name, kind_of, stood_for, write_rows
@@ -24,8 +23,10 @@ from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.page import Page, Workfile
 
-MODE_OPTION = {
-    "mode=": "overwrite (default), create (refuse an existing file) or update (keep a workbook's other cells)"
+WORKBOOK_OPTIONS = {
+    "mode=": "overwrite (default), create (refuse an existing file) or update (keep the other cells)",
+    "cellfmt=": "preserve (default) or clear the formats of the cells that an update writes",
+    "strlen=": "the most characters of a text in a workbook",
 }
 
 _KEYWORDS = "@keep @drop @smpl"
@@ -33,17 +34,30 @@ _SYNTAX = "(options) file [range=cells] [byrow] [@keep names] [@drop names] [@sm
 _OPTIONS = {
     "type=": "text, excelxml, stata, html or tex; by default the suffix decides",
     "t=": "the same",
-    **MODE_OPTION,
+    **WORKBOOK_OPTIONS,
     "noid": "leave out the dates",
     "nonames": "leave out the row of names",
     "na=": "the text for a missing value",
     "nomapval": "write numbers rather than their labels, as evlite always does",
+    "maptype=": "n, c or b; no effect, as no labels are written",
     "1": "single precision in EViews; evlite keeps every digit",
     "2": "double precision",
     "c": "compress, as evlite always does",
-    **dict.fromkeys(("jf", "nojf", "nogzip"), "the layout of a .wf2 file in EViews; no effect"),
+    **dict.fromkeys(("jf", "nojf", "gzip", "nogzip"), "the layout of a .wf2 file in EViews; no effect"),
 }
-_AFTER_FILE = ("range", "byrow", "bycol", "na", "delim", "noid", "nonames", "nomapval", "mode")
+_AFTER_FILE = (
+    "range",
+    "byrow",
+    "bycol",
+    "na",
+    "delim",
+    "noid",
+    "nonames",
+    "nomapval",
+    "mode",
+    "cellfmt",
+    "strlen",
+)
 
 
 @command(
@@ -120,7 +134,7 @@ def _save(context: Context, call: Call, description: Description, pages: list[Pa
     rows = page_rows(page.calendar, columns, np.flatnonzero(mask), ids="noid" not in options, names=names)
     if not mask.any():
         raise EvliteError("The sample holds no observation to save.")
-    write_rows(path, kind, rows, target_of(options), page.name)
+    write_rows(path, kind, rows, target_of(context, options), page.name)
     return None
 
 
@@ -129,18 +143,24 @@ def after_file(call: Call, description: Description) -> dict[str, str]:
         if key == "attr":
             raise unsupported("The option attr")
         if key not in _AFTER_FILE:
-            hint = did_you_mean(key, _AFTER_FILE) or "Put a name with blanks in quotes."
-            raise EvliteError(f"{call.entry.name} has no option {key}.", hint)
+            problem, hint = f"{call.entry.name} has no option {key}", did_you_mean(key, _AFTER_FILE)
+            if not description.options[key]:  # more likely the rest of the file's name
+                raise EvliteError(f"{problem}.", hint or "Put a name with blanks in quotes.")
+            call.context.warn(f"{problem}, so it is ignored. {hint}".strip())
     return {key: unquote(value) for key, value in description.options.items()}
 
 
-def target_of(options: dict[str, str]) -> Target:
+def target_of(context: Context, options: dict[str, str]) -> Target:
+    if options.get("cellfmt", "").lower() == "eviews":
+        context.warn("cellfmt=eviews is ignored: the values are written without colours and fonts.")
     return Target(
         missing=options.get("na"),
         delimiter=delimiter_of(options["delim"])[0] if "delim" in options else "",
         range=options.get("range", ""),
         update=options.get("mode", "").lower() == "update",
         by_row="byrow" in options,
+        clear_formats=options.get("cellfmt", "").lower() == "clear",
+        longest_text=count_of(context, "strlen", options.get("strlen", "0")),
     )
 
 
@@ -186,7 +206,10 @@ def _evaluated(context: Context, expressions: list[str]) -> dict[str, Column]:
         "t": "a series in each row",
         "na=": "the text for a missing value",
         "d=": "the delimiter: t tab, c comma, s space",
-        **dict.fromkeys(("dates", "id", "names"), "write these (default)"),
+        **dict.fromkeys(
+            ("dates", "id", "names"), "write these (default, but in text with t there are no dates)"
+        ),
+        "dates=": "first (default) or last: the day that stands for each period",
         **dict.fromkeys(("nodates", "noid", "nonames"), "leave these out"),
     },
     positional=True,
@@ -199,7 +222,10 @@ def write_series(context: Context, call: Call) -> None:
     path, kind = output_file(context, call, file, "txt", "")
     columns = _evaluated(context, checked_list(context, " ".join(names)))
     ids, headings = not call.flag("nodates", "noid"), not call.flag("nonames")
-    rows = page_rows(context.page.calendar, columns, np.flatnonzero(context.mask()), ids=ids, names=headings)
+    if call.flag("t") and kind != "xlsx" and not call.flag("dates", "id"):
+        ids = False
+    at_end, chosen = call.choice("dates", ("first", "last")) == "last", np.flatnonzero(context.mask())
+    rows = page_rows(context.page.calendar, columns, chosen, ids=ids, names=headings, at_end=at_end)
     write_rows(path, kind, rows, written_target(call), context.page.name)
 
 
@@ -207,7 +233,7 @@ def written_target(call: Call) -> Target:
     """From the options of the older `write`."""
     return Target(
         missing=call.options.given.get("na="),
-        delimiter=LETTERS.get(call.option("d").lower(), call.option("d")[:1]),
+        delimiter={"t": "\t", "c": ",", "s": " "}.get(call.option("d").lower(), call.option("d")[:1]),
         range="".join(call.options.positional[:1]),
         by_row=call.flag("t"),
     )

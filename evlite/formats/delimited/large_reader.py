@@ -12,10 +12,12 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from evlite.formats.delimited.reader import ONE_COLUMN, text_grid, unwrapped
+from evlite.formats.delimited.reader import ONE_COLUMN, quote_of, text_grid, unwrapped
 from evlite.formats.tabular.cells import CellReader, decimal_mark, is_number
-from evlite.formats.tabular.columns import Cell, Field, Layout, Warn, check_extent
-from evlite.formats.tabular.headings import column_types, find_headings, is_value
+from evlite.formats.tabular.columns import Cell, Dataset, Grid, Layout, Warn, check_extent
+from evlite.formats.tabular.fields import has_periods_across, names_taken, place_of
+from evlite.formats.tabular.headings import find_headings
+from evlite.formats.tabular.layouts import Shape, is_value
 from evlite.language.encoding import decode, is_guessed
 
 LARGE_FILE = 1_000_000  # bytes. Below this, importing pandas takes longer than reading without it.
@@ -26,10 +28,11 @@ _TYPE_ROWS = 10  # a column that is wrongly taken for numbers is only slower to 
 _COMMON_MISSING = ["", "NA", "#N/A", "NaN", "nan", "."]
 
 
-def large_file_fields(path: Path, layout: Layout, warn: Warn) -> list[Field] | None:
+def large_file_dataset(path: Path, layout: Layout, warn: Warn) -> Dataset | None:
     """None if the file is small, or needs the careful reader."""
     limited = layout.first_observation > 1 or layout.last_observation is not None
-    unusual = layout.by_row or layout.comment or layout.merge_delimiters or layout.quote != '"'
+    unusual = layout.by_row or layout.comment or layout.merge_delimiters or layout.quote not in (None, '"')
+    unusual = unusual or layout.keep_empty_lines
     if path.stat().st_size <= LARGE_FILE or limited or unusual:
         return None
     with path.open("rb") as file:
@@ -51,47 +54,83 @@ def _has_stray_returns(lines: list[bytes]) -> bool:
     return any(b"\r" in line.removesuffix(b"\r\n") for line in lines)
 
 
-def _fields(source: Path | io.BytesIO, top: list[bytes], layout: Layout, warn: Warn) -> list[Field] | None:
-    if any(line.count(b'"') % 2 for line in top):
+def _fields(source: Path | io.BytesIO, top: list[bytes], layout: Layout, warn: Warn) -> Dataset | None:
+    if any(line.count(b'"') % 2 for line in top) or quote_of(decode(b"".join(top)), layout) != '"':
         return None
-    head = text_grid(b"".join(top), replace(layout, encoding="utf-8"))
-    start, headings = find_headings(head, layout, warn)
-    if head.delimiter not in (",", ";", "\t", "|", ONE_COLUMN) or start >= len(head.rows):
+    remarks: list[str] = []  # held back, since the careful reader may yet take over
+    head = text_grid(b"".join(top), replace(layout, encoding="utf-8"), remarks.append)
+    place = place_of(Shape(head.rows, layout), layout)
+    headings, names_row = find_headings(head, place, layout, remarks.append)
+    body = head.part(slice(place.start, None))
+    if (
+        head.delimiter not in (",", ";", "\t", "|", ONE_COLUMN)
+        or not body.rows
+        or (place.periods is not None and not all(each.text for each in headings[1:-1]))
+    ):
         return None
-    columns = list(zip(*head.rows[start:], strict=True))
-    if len(columns) > _WIDE:  # short rows are padded, so a small file could fill the memory
-        data = source.read_bytes() if isinstance(source, Path) else source.getvalue()
-        check_extent(data.count(b"\n"), len(columns))
-    reader = CellReader(layout, head.delimiter, columns, warn)
-    types = column_types(layout, len(columns))
-    mark = layout.decimal or decimal_mark(cell for column in columns for cell in column)
-    mark = mark or ("." if head.delimiter == "," else "")
-    numeric = [
-        bool(mark) and wanted != "a" and _looks_numeric(column, reader)
-        for wanted, column in zip(types, columns, strict=True)
+    arrays = _arrays(source, top, body, layout)
+    if arrays is None or _has_untidy_rows(arrays, layout):
+        return None
+    # The decimal mark is decided by the whole of every column that pandas has left as text.
+    columns = [
+        _cells(array) if array.dtype == object else cells
+        for array, cells in zip(arrays, zip(*body.rows, strict=True), strict=True)
     ]
-    skip = head.lines[start] - 1
-    is_padded = any(b" " in line or b'"' in line for line in top[skip:])
-    frame = _frame(
-        source, numeric, skiprows=skip, sep=head.delimiter, decimal=mark or ".", skipinitialspace=is_padded
-    )
-    if frame is None:
-        return None
-    arrays = [column.to_numpy() for _, column in frame.items()]
-    if _has_untidy_rows(arrays, layout):
-        return None
-    lines = range(head.lines[start], head.lines[start] + len(frame))
-    fields = []
-    for heading, array, wanted in zip(headings, arrays, types, strict=True):
+    reader = CellReader(layout, head.delimiter, columns, warn)
+    for remark in remarks:
+        warn(remark)
+    lines, fields = range(body.lines[0], body.lines[0] + len(arrays[0])), []
+    for index, (heading, array) in enumerate(zip(headings, arrays, strict=True)):
         if array.dtype.kind in "fiub":
             values = np.ascontiguousarray(array, dtype=float)
             values.setflags(write=True)  # the frame is thrown away, so its memory need not be copied
             values = reader.without_codes(values)
         else:
-            values = reader.values(heading.name, _cells(array), lines, wanted)
+            values = reader.values(heading.name, columns[index], lines, layout.type_of(index))
         if heading.text or values.dtype == object or not np.isnan(values).all():
             fields.append(heading.field(values))
-    return fields
+    taken = [names_taken(head, place, names_row, layout)] if layout.heading_rows is None else []
+    return Dataset(fields, taken, has_periods_across(head, place))
+
+
+def _arrays(
+    source: Path | io.BytesIO, top: list[bytes], body: Grid, layout: Layout
+) -> list[NDArray[Any]] | None:
+    """A column for each of `body`, or None if the rest of the file belies what its top showed."""
+    columns = list(zip(*body.rows, strict=True))
+    if len(columns) > _WIDE:  # short rows are padded, so a small file could fill the memory
+        data = source.read_bytes() if isinstance(source, Path) else source.getvalue()
+        check_extent(data.count(b"\n"), len(columns))
+    reader = CellReader(layout, body.delimiter, columns, print)
+    mark = layout.decimal or reader.mark_of_file() or ("." if body.delimiter == "," else "")
+    numeric = [
+        bool(mark) and layout.type_of(index) != "a" and _looks_numeric(column, reader)
+        for index, column in enumerate(columns)
+    ]
+    skip = body.lines[0] - 1
+    is_padded = any(b" " in line or b'"' in line for line in top[skip:])
+    frame = _frame(
+        source, numeric, skiprows=skip, sep=body.delimiter, decimal=mark or ".", skipinitialspace=is_padded
+    )
+    if frame is None:
+        return None
+    arrays = [column.to_numpy() for _, column in frame.items()]
+    for array, is_numeric in zip(arrays, numeric, strict=True):
+        if array.dtype.kind in "iu" and array.max() > 2**53:  # perhaps identifiers, which floats would merge
+            return None
+        if (
+            array.dtype == object
+            and not layout.decimal
+            and decimal_mark(_cells(array)) not in ("", mark or ".", mark or ",")
+        ):
+            return None
+        if (
+            array.dtype == object
+            and is_numeric
+            and not all(is_number(cell) or reader.is_missing(cell) for cell in set(_cells(array)))
+        ):
+            return None
+    return arrays
 
 
 def _looks_numeric(column: Sequence[Cell], reader: CellReader) -> bool:

@@ -4,33 +4,38 @@ from __future__ import annotations
 
 import csv
 import re
+import string
 from collections import Counter
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from evlite.errors import EvliteError, shorten
+from evlite.formats.delimited.aligned import aligned
 from evlite.formats.tabular.cells import MISSING, is_number
 from evlite.formats.tabular.columns import Grid, Layout, Row, Warn, check_extent
-from evlite.formats.tabular.headings import is_blank, is_value
-from evlite.language.encoding import decode, is_guessed
+from evlite.formats.tabular.date_spellings import take_apart
+from evlite.formats.tabular.layouts import filled, is_blank, is_value
+from evlite.language.encoding import decode, may_be_garbled
 
 ONE_COLUMN = "\x1f"  # a delimiter that no file holds
+LETTERS = string.ascii_letters
 WHITE = " \t"
 
 _SAMPLE_LINES = 100
 _MERGED = "\x1e"  # stands in for any of several delimiters
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)  # Excel's way to name the delimiter
 _SIZE_LINE = re.compile(r" *\d+[ \t]+\d+[ \t]*//")  # Ox and SsfPack files open with "rows columns // note"
+_SINGLE_QUOTED = re.compile(r"(?<![^,;|\s])'[^'\n]*'(?![^,;|\s])")
 _AS_TEXT = re.compile(r"""="(.*)"|'([-+=@].*)""", re.DOTALL)  # and its two ways to keep text as text
 
 
 def warn_of_code_page(head: bytes, layout: Layout, warn: Warn) -> None:
-    """Western text has its accents one at a time. Whole words of high bytes mean another alphabet."""
-    if not layout.encoding and re.search(rb"[\x80-\xff]{3}", head) and is_guessed(head.rpartition(b"\n")[0]):
+    if not layout.encoding and may_be_garbled(head.rpartition(b"\n")[0]):
         warn("The text was read as Windows-1252. If it looks wrong, add encoding=cp1251, gbk or the like.")
 
 
-def text_grid(data: bytes, layout: Layout) -> Grid:
+def text_grid(data: bytes, layout: Layout, warn: Warn) -> Grid:
     text = decode(data, layout.encoding)
     if "\0" in text:
         raise EvliteError(
@@ -41,13 +46,31 @@ def text_grid(data: bytes, layout: Layout) -> Grid:
     lines = text.split("\n")
     skipped = layout.skip or int(bool(declared or (layout.heading_rows is None and _SIZE_LINE.match(text))))
     lines = lines[skipped : -1 if lines[-1] == "" else None]
+    layout = replace(layout, quote=quote_of(text, layout))
     if layout.comment:
-        lines = ["" if line.lstrip().startswith(layout.comment) else line for line in lines]
+        code = re.compile(rf'(?:"[^"]*"|(?!{re.escape(layout.comment)}).)*+')
+        lines = [match[0] for match in map(code.match, lines) if match]
     delimiters = layout.delimiters or (declared and declared.group(1)) or _detected(lines, layout)
     if layout.quote and layout.quote in delimiters:
         raise EvliteError("The quote cannot be a delimiter too.", "Add quotes=none after the file's name.")
     rows, numbers = _split(lines, delimiters, layout)
+    if delimiters == WHITE and not (layout.delimiters or layout.by_row):
+        rows = aligned(
+            [lines[number - 1].expandtabs(min(layout.tab_width, 100)) for number in numbers],
+            rows,
+            skipped,
+            warn,
+        )
     return _squared(Grid(rows, [number + skipped for number in numbers], delimiters), layout)
+
+
+def quote_of(text: str, layout: Layout) -> str:
+    """EViews takes either kind. Single quotes count only if they enclose cells, unlike apostrophes."""
+    if layout.quote is not None:
+        return layout.quote
+    top = text[:20_000].rpartition("\n")[0] or text[:20_000]
+    enclosing = 2 * len(_SINGLE_QUOTED.findall(top)) if "'" in top else 0
+    return "'" if enclosing and enclosing == top.count("'") and '"' not in top else '"'
 
 
 def _split(
@@ -122,7 +145,9 @@ def _squared(grid: Grid, layout: Layout) -> Grid:
     rows, lines = grid.rows, grid.lines
     lengths = Counter(len(row) for row in rows if not is_blank(row))
     width = max(lengths, default=0)
-    if width > 1 and layout.heading_rows is not None:  # an empty line is no observation, unlike ",,"
+    if (
+        width > 1 and layout.heading_rows is not None and not layout.keep_empty_lines
+    ):  # an empty line is no observation, unlike ",,"
         kept = [index for index, row in enumerate(rows) if row or index < layout.heading_rows]
         rows, lines = [rows[index] for index in kept], [lines[index] for index in kept]
     if len(lengths) > 1 and not layout.by_row:
@@ -144,8 +169,17 @@ def _check_lengths(grid: Grid, usual: int) -> None:
             heading.insert(0, "")  # R writes no heading over its row names
         return
     width = max(len(heading), usual)
-    for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
-        if not is_blank(row[width:]) and any(map(is_number, row[1:])):
+    for above, row, line in zip(grid.rows[start - 1 :], grid.rows[start:], grid.lines[start:], strict=False):
+        if is_blank(row[width:]):
+            continue
+        numbers = [cell for cell in row[1:] if is_number(cell)]
+        if all(take_apart(str(cell)) for cell in numbers) and not (
+            numbers and any(map(is_number, above[1:]))
+        ):
+            width = (
+                max(width, len(row)) if 2 * filled(row) > len(row) and not is_value(row[0]) else width
+            )  # a heading
+        else:
             raise EvliteError(
                 f"Row {line} has {len(row)} cells, but the table has {width} columns: "
                 + shorten(" | ".join(map(str, row))),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -23,6 +24,19 @@ _LATEX = {
     "[": "{[}",  # after a row's closing \\ these would be read as its arguments
     "*": "{*}",
     "\n": " ",
+}
+_MATHS = {
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο−′", "ABEZHIKMNOPTXo-'", strict=True)),  # LaTeX has no names for these
+    **{char: f"_{digit}" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{char: f"^{digit}" for digit, char in zip("0456789", "⁰⁴⁵⁶⁷⁸⁹", strict=True)},
+    **dict(
+        zip(
+            "≥≤≠≈∼≡∞∂∑∏√∈∗∆→←ςϕϵ",
+            r"\geq \leq \neq \approx \sim \equiv \infty \partial \sum \prod \surd \in \ast \Delta "  # noqa: SIM905
+            r"\rightarrow \leftarrow \varsigma \phi \epsilon".split(),
+            strict=True,
+        )
+    ),
 }
 
 
@@ -55,7 +69,20 @@ def table_latex(table: Table) -> str:
 
 
 def latex_text(text: str) -> str:
-    return re.sub(r"[\\~^<>|\[*\n&%$#_{}]", lambda char: _LATEX.get(char.group(), "\\" + char.group()), text)
+    return re.sub(r"[\\~^<>|\[*\n&%$#_{}\u0370-\u03ff\u2032-\u22ff]", lambda char: _latex_sign(char[0]), text)
+
+
+def _latex_sign(char: str) -> str:
+    """pdflatex knows accented letters, but stops at a Greek one or a mathematical sign."""
+    if char.isascii():
+        return _LATEX.get(char, "\\" + char)
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(char, ""))
+    if char in _MATHS:
+        return rf"\ensuremath{{{_MATHS[char]}}}"
+    if greek and "Α" <= char <= "ω":
+        name = greek[2].lower().replace("lamda", "lambda")
+        return rf"\ensuremath{{\{name if greek[1] == 'SMALL' else name.title()}}}"
+    return char
 
 
 def _laid_out(table: Table) -> Iterator[list[tuple[str, CellStyle]] | None]:

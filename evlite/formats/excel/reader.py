@@ -3,69 +3,25 @@
 from __future__ import annotations
 
 import datetime
-import html
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 from evlite.errors import EvliteError, did_you_mean
-from evlite.formats.limits import LARGEST_UNPACKED, check_size
-from evlite.formats.tabular.columns import Cell, Grid, Layout, check_extent
+from evlite.formats.excel import extent, markup
+from evlite.formats.excel.package import Package
+from evlite.formats.excel.ranges import Range, cell_name, parse_range
+from evlite.formats.tabular.columns import Cell, Grid, Layout, Warn
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # of a worksheet
 
-_CORNER = r"\$?([a-z]{1,3})?\$?([1-9][0-9]{0,6})?"
-_CELLS = re.compile(rf"{_CORNER}(:{_CORNER})?", re.IGNORECASE)
-_DEFINED_NAME = re.compile(r'<definedName\b[^<>]*?\bname="([^"<>]*)"[^<>]*>([^<]*)<')
-_REFERENCE = re.compile(rb"""\sr=["']([A-Za-z]*)([0-9]+)["']""")
-
-
-@dataclass(frozen=True)
-class Range:
-    """Counted from 0. `bottom` and `right` are exclusive, and None if open."""
-
-    sheet: str = ""
-    top: int = 0
-    left: int = 0
-    bottom: int | None = None
-    right: int | None = None
-    has_cells: bool = False
-
-
-def column_number(letters: str) -> int:
-    """A is 1."""
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number
-
-
-def parse_range(text: str, sheets: list[str] | None = None) -> Range:
-    """`sheet!A1:C9`, or any part of that. A name such as Q1 is a sheet if it is in `sheets`."""
-    sheet, mark, cells = text.replace('"', "").strip().rpartition("!")
-    match = _CELLS.fullmatch(cells)
-    is_cell = match is not None and (bool(match[3]) or bool(match[1] and match[2]))
-    if not mark and (not is_cell or cells.lower() in [name.lower() for name in sheets or []]):
-        return Range(cells.strip("'"))
-    if match is None or (cells and not is_cell):
-        raise EvliteError(f'"{cells}" is not a range of cells.', 'Write it like range="Sheet1!B2:F100".')
-    left, top, _, right, bottom = match.groups()
-    found = Range(
-        sheet.strip("'").replace("''", "'"),
-        int(top or 1) - 1,
-        column_number(left or "a") - 1,
-        int(bottom) if bottom else None,
-        column_number(right) if right else None,
-        bool(cells),
-    )
-    if found.top >= (found.bottom or MOST_ROWS) or found.left >= (found.right or MOST_COLUMNS):
-        raise EvliteError(f"The range {cells} holds no cell.", "Give its top left corner first.")
-    return found
+# The end of a formula with no value after it. An empty string is a value, so `_unsolved` looks closer.
+_NO_VALUE = re.compile(
+    r"(?:f>|<(?:\w+:)?f\b[^<>]*/>)\s*(?:<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>)\s*)?</(?:\w+:)?c>"
+)
 
 
 @contextmanager
@@ -75,6 +31,10 @@ def refusing_damage(kind: str) -> Iterator[None]:
         yield
     except (EvliteError, KeyboardInterrupt, SystemExit):
         raise
+    except MemoryError:
+        raise EvliteError(
+            "There is not enough memory for the file.", "Read part of it with range=."
+        ) from None
     except BaseException as error:
         raise EvliteError(
             f"The file cannot be read as {kind}: {str(error)[:200] or type(error).__name__}.",
@@ -83,70 +43,99 @@ def refusing_damage(kind: str) -> Iterator[None]:
 
 
 class Workbook:
-    """`sheets` names the worksheets, the visible ones first."""
+    """`sheets` names the worksheets, the visible ones first. `active` was in front at the last save."""
 
     def __init__(self, data: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+        from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
+        self._data, self._xlsx = data, None
         with refusing_damage("a workbook"):
             if data.startswith(ZIP_MARK):
-                check_archive(data)
-            self._data, self._book = data, CalamineWorkbook.from_filelike(io.BytesIO(data))
+                package = Package(data)
+                if not package.is_sound():
+                    raise ValueError("it fails its checksum")
+                if "content.xml" in package:
+                    extent.check_ods(package["content.xml"])
+                elif package.book.endswith(".xml"):
+                    self._xlsx = package
+            self._book = _opened(data)
+            self.active = self._xlsx.active_sheet() if self._xlsx else ""
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
         self.sheets = [sheet.name for sheet in sheets]
 
-    def grid(self, layout: Layout) -> Grid:
-        """The cells in the layout's range. With no range, those of the first sheet that holds any."""
+    @property
+    def active_first(self) -> list[str]:
+        return sorted(self.sheets, key=lambda name: name != self.active)
+
+    def grid(self, layout: Layout, warn: Warn) -> Grid:
+        """The cells in the layout's range. The sheet is by default the active one, unless that is empty."""
         with refusing_damage("a workbook"):
             area = self._area(layout.range)
-            names = [_sheet(area.sheet, self.sheets)] if area.sheet else self.sheets
-            sheet = next((each for each in map(self._book.get_sheet_by_name, names) if each.start), None)
-            if sheet is None or sheet.start is None or sheet.end is None:
-                return Grid([], [])
-            check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
-            cells = sheet.to_python(skip_empty_area=not area.has_cells)
-        first = (area.top if area.has_cells else sheet.start[0]) + layout.skip + 1
-        inside = (row[area.left : area.right] for row in cells[area.top + layout.skip : area.bottom])
-        rows = [list(map(_cell, row)) for row in inside if row]
-        return Grid(rows, list(range(first, first + len(rows))))
+            for name in [_sheet(area.sheet, self.sheets)] if area.sheet else self.active_first:
+                sheet = self._loaded(name, area, warn)
+                if sheet.start:
+                    return replace(_cells_in(sheet, area), sheet=name).part(slice(layout.skip, None))
+        return Grid([], [])
+
+    def _loaded(self, name: str, area: Range, warn: Warn) -> Any:
+        book = self._book
+        if self._xlsx and (part := self._xlsx.sheets().get(name)):
+            text = self._xlsx[part]
+            if unsolved := _unsolved(text, area):
+                others = f" and {len(unsolved) - 1} more" if unsolved[1:] else ""
+                warn(
+                    f"A formula with no stored value is read as NA: {name}!{unsolved[0]}{others}. "
+                    "Open the workbook in Excel and save it, to have them worked out."
+                )
+            if smaller := extent.trimmed(text, area, warn):
+                package, data = Package(self._data), io.BytesIO()
+                package[part] = smaller
+                package.save(data)
+                book = _opened(data.getvalue())
+        return book.get_sheet_by_name(name)
 
     def _area(self, text: str) -> Range:
-        """A name that is no sheet's may be one that the workbook gives to some cells."""
+        """A name that is no sheet's may be one that an xlsx file gives to some cells."""
         area = parse_range(text, self.sheets)
-        if area.has_cells or area.sheet.lower() in ("", *map(str.lower, self.sheets)):
+        if area.has_cells or area.sheet.lower() in ("", *map(str.lower, self.sheets)) or not self._xlsx:
             return area
-        cells = _named_ranges(self._data).get(area.sheet.lower())
+        cells = self._xlsx.named_ranges().get(area.sheet.lower())
         return parse_range(cells) if cells else area
 
 
-def _named_ranges(data: bytes) -> dict[str, str]:
-    """Only xlsx and xlsm files are searched for them."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            text = archive.read("xl/workbook.xml").decode(errors="replace")
-    except (zipfile.BadZipFile, KeyError):
-        return {}
-    return {html.unescape(name).lower(): html.unescape(cells) for name, cells in _DEFINED_NAME.findall(text)}
+def _opened(data: bytes) -> Any:
+    from python_calamine import CalamineWorkbook
+
+    return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
 
-def check_archive(data: bytes) -> None:
-    """Refuse what unpacks to too much, fails its checksums, or has cells too far apart to hold."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_size(
-            "The unpacked workbook", sum(item.file_size for item in archive.infolist()), LARGEST_UNPACKED
-        )
-        for item in archive.infolist():
-            rows, columns, rest = 0, 0, b""
-            with archive.open(item) as part:
-                while chunk := part.read(1 << 22):
-                    if "sheet" in item.filename and (found := _REFERENCE.findall(rest + chunk)):
-                        rows = max(rows, max(int(row[:12]) for letters, row in found))
-                        columns = max(
-                            columns, *(column_number(c[:9].decode()) for c in {c for c, _ in found})
-                        )
-                        check_extent(rows, columns)
-                    rest = chunk[-40:]
+def _cells_in(sheet: Any, area: Range) -> Grid:
+    """From the area's corner, or if it names none, from the first value."""
+    (top, left), (bottom, right) = sheet.start, sheet.end
+    first_row, first_column = (area.top, area.left) if area.has_cells else (top, left)
+    height = min(bottom + 1, area.bottom or bottom + 1) - first_row
+    width = min(right + 1, area.right or right + 1) - first_column
+    if min(height, width) <= 0:
+        return Grid([], [])
+    extent.check_room(height * width, sheet.height * sheet.width)
+    stored = sheet.to_python(nrows=max(first_row + height - top, 0))[max(first_row - top, 0) :]
+    margin: list[Cell] = [""] * (left - first_column)
+    rows = [(margin + list(map(_cell, row[max(first_column - left, 0) :])))[:width] for row in stored]
+    blank: list[list[Cell]] = [[""] * width for _ in range(height - len(rows))]
+    return Grid(blank + rows, list(range(first_row + 1, first_row + height + 1)))
+
+
+def _unsolved(text: str, area: Range) -> list[str]:
+    """The cells whose formulas have never been worked out, as when a script wrote the workbook."""
+    if "f>" not in text or not _NO_VALUE.search(text):
+        return []
+    return [
+        cell_name(row, column)
+        for row, element in markup.numbered_rows(text)
+        for column, cell in markup.numbered_cells(element)
+        if area.holds(row, column) and _NO_VALUE.search(cell[0]) and markup.attribute(cell, "t") != "str"
+    ]
 
 
 def _sheet(wanted: str, names: list[str]) -> str:

@@ -1,6 +1,6 @@
 """Data in rows and columns: text, Excel and Stata files.
 
-`delimited` and `excel` give cells, `headings` finds the names above them, `cells` and `dates` read the
-values, and `structure` arranges the resulting fields as a page. `large` is the quick way
-through a big text file. `formats.sources` joins these steps.
+A format's reader gives a grid of cells. `layouts` finds the table in it, `headings` its names and `cells`
+its values, and `fields` joins those three. `date_columns` finds the dates, `dates` reads them, and
+`structure` arranges the fields as a page. `formats.any_reader` takes a file through these steps.
 """

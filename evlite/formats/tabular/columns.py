@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from numpy.typing import NDArray
@@ -40,12 +40,17 @@ class Layout:
     last_observation: int | None = None
     delimiters: str = ""
     merge_delimiters: bool = False
-    quote: str = '"'
+    quote: str | None = None  # by default double quotes, or single ones where those enclose whole cells
+    tab_width: int = 8
+    keep_empty_lines: bool = False
     comment: str = ""
     currency: str = ""
     decimal: str = ""
     date_order: str = ""
     encoding: str = ""
+
+    def type_of(self, column: int) -> str:
+        return self.types[column] if column < len(self.types) else "w"
 
     @property
     def observations(self) -> slice:
@@ -60,6 +65,17 @@ class Grid:
     rows: list[Row]
     lines: list[int]
     delimiter: str = ""  # none for a worksheet
+    sheet: str = ""
+
+    def part(self, rows: slice) -> Grid:
+        return replace(self, rows=self.rows[rows], lines=self.lines[rows])
+
+    def take(self, rows: Sequence[int]) -> Grid:
+        return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
+
+    def transposed(self) -> Grid:
+        rows = [list(column) for column in zip(*self.rows, strict=True)]
+        return replace(self, rows=rows, lines=list(range(1, len(rows) + 1)))
 
 
 @dataclass
@@ -77,6 +93,13 @@ class Field:
 
     def as_object(self) -> Column:
         return (Alpha if self.is_text else Series)(self.values, labels=self.labels)
+
+
+@dataclass
+class Dataset:
+    fields: list[Field]
+    taken: list[str] = field(default_factory=list)  # each guess, as a phrase: "sheet Data"
+    has_periods_across: bool = False
 
 
 def field_named(fields: list[Field], name: str) -> Field:

@@ -1,4 +1,4 @@
-"""Dates as people write them, and the frequency that a run of them has."""
+"""A column of dates: the order of their parts, their days and their frequency."""
 
 from __future__ import annotations
 
@@ -6,64 +6,21 @@ import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
+from evlite.formats.tabular.date_spellings import Written, take_apart
 from evlite.numerics.arrays import Floats
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.frequency import PER_YEAR, UNIX_EPOCH, Integers, day_number, periods_of
 
 EXCEL_EPOCH = day_number(1899, 12, 30)
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch. Any unambiguous start of a name will do.
-_MONTH_NAMES = (
-    "january januar jänner janvier enero gennaio janeiro januari",
-    "february februar février fevrier febrero febbraio fevereiro februari",
-    "march märz maerz mrz mär mars marzo março maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august août aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember décembre decembre diciembre dicembre dezembro",
-)
-MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, start=1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
-_PARTS = {"q": 4, "qtr": 4, "quarter": 4, "t": 4, "m": 12, "s": 2, "h": 2}
-ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_TIME = re.compile(
-    r"(?<=\d)(?:t|,? )(?P<hours>\d\d?):(?P<minutes>\d\d)(?::(?P<seconds>\d\d(?:[.,]\d+)?))?"
-    r" ?(?:(?P<half>[ap])m)? ?(?:z|utc|gmt|[-+]\d\d:?\d\d)?$"
-)
-_NOISE = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?<=\d)(?:st|nd|rd|th)\b|[月日]$")
-_TOKENS = re.compile(r"[0-9]+|[^\W\d_]+")
-_SHAPE = re.compile(r"[^\W_]+(?:[-/.,:_'\s]{1,2}[^\W_]+){0,3}\.?")
-_TWO_YEARS = re.compile(r"([0-9]{4})[-/–]((?:[0-9]{2}){1,2})")
-
-
-class Written(NamedTuple):
-    """A date taken apart. `form` says what `first` and `second` are:
-
-    "day": month and day. "either": these in an unknown order. "dotted": the same, as in 31.01.1990.
-    "part": the index in the year, and the parts that a year has, or 0 if that is not written.
-    "week": the ISO week.
-    """
-
-    form: str
-    year: int  # under 100 if written with two digits
-    first: int
-    second: int = 0
+_TWO_YEARS = re.compile(r"(?:FY ?)?([0-9]{4})[-/–]((?:[0-9]{2}){1,2})", re.IGNORECASE)
+_OPEN = ("either", "dotted")
 
 
 @dataclass
@@ -72,64 +29,12 @@ class Dates:
 
     days: Floats
     frequency: str = ""
+    parts: Integers | None = None  # where frequencies are mixed, each date's periods in a year
+    remark: str = ""  # what the user must be told of the reading
 
 
 class AmbiguousDates(EvliteError):
     """Dates that could have the day or the month first."""
-
-
-def take_apart(text: str) -> Written | None:
-    if len(text) > 50:
-        return None
-    text = re.sub("[年月]", "-", _NOISE.sub("", _TIME.sub("", text.lower())))
-    if not _SHAPE.fullmatch(text):
-        return None
-    tokens = _TOKENS.findall(text)
-    digits, words = [t for t in tokens if t.isdigit()], [t for t in tokens if not t.isdigit()]
-    if not digits or len(words) > 1 or not all(token.isascii() for token in digits):
-        return None
-    return _with_word(digits, words[0], tokens.index(words[0])) if words else _digits_only(digits, text)
-
-
-def _digits_only(digits: list[str], text: str) -> Written | None:
-    lengths, numbers = tuple(map(len, digits)), [int(token) for token in digits]
-    match lengths:
-        case (4,):
-            return Written("part", numbers[0], 1, 1)
-        case (6,):
-            return Written("part", *divmod(numbers[0], 100), 12)
-        case (8,):
-            return Written("day", numbers[0] // 10000, *divmod(numbers[0] % 10000, 100))
-        case (4, 1 | 2):
-            return Written("part", numbers[0], numbers[1], 12 if "-" in text and lengths[1] == 2 else 0)
-        case (1 | 2, 4):
-            return Written("part", numbers[1], numbers[0])
-        case (4, 1 | 2, 1 | 2):
-            return Written("day", *numbers)
-        case (1 | 2, 1 | 2, 2 | 4) if ":" not in text or lengths[2] == 4:
-            return Written("dotted" if "." in text else "either", numbers[2], numbers[0], numbers[1])
-    return None
-
-
-def _with_word(digits: list[str], word: str, place: int) -> Written | None:
-    if len(digits) == 1 and len(digits[0]) in (2, 4):
-        if word in MONTHS:
-            return Written("part", int(digits[0]), MONTHS[word], 12)
-        is_quarter = word in ROMAN and len(digits[0]) == 4
-        return Written("part", int(digits[0]), ROMAN[word], 4) if is_quarter else None
-    if len(digits) != 2:
-        return None
-    year_first = len(digits[0]) == 4 or (
-        word in _PARTS and place == 1 and len(digits[0]) == 2 >= len(digits[1])
-    )
-    year, other = digits if year_first else digits[::-1]
-    if len(year) not in (2, 4) or len(other) > 2:
-        return None
-    if word in MONTHS:
-        return Written("day", int(year), MONTHS[word], int(other))
-    if word in _PARTS:
-        return Written("part", int(year), int(other), _PARTS[word])
-    return Written("week", int(year), int(other)) if word == "w" and len(year) == 4 else None
 
 
 def text_dates(texts: Sequence[str], order: str = "", frequency: str = "") -> Dates:
@@ -141,15 +46,16 @@ def text_dates(texts: Sequence[str], order: str = "", frequency: str = "") -> Da
             pass  # a 30th of February, which the long way finds
     apart = {text: take_apart(text) for text in dict.fromkeys(texts)}
     apart |= _fiscal_years([text for text, date in apart.items() if date or _TWO_YEARS.fullmatch(text)])
-    if order == "ymd":
-        apart = {text: _year_first(date) for text, date in apart.items()}
-    written = _with_centuries({text: date for text, date in apart.items() if date})
+    found = {text: date for text, date in apart.items() if date}
+    order = order or _order(found, frequency)
+    written, remark = _unswapped(_in_order(found, order), found)
     per_year = _parts_in_year(list(written.values()), frequency)
-    day_first = order == "dmy" if order else _is_day_first(written, frequency)
-    days = {text: _day(date, per_year, day_first) for text, date in written.items()}
-    parts = {date.second or per_year if date.form == "part" else 0 for date in written.values()}
-    shown = next((code for code, count in PER_YEAR.items() if parts == {count}), "")
-    return Dates(np.array([days.get(text, np.nan) for text in texts], dtype=float), shown)
+    days = {text: _day(date, per_year) for text, date in written.items()}
+    parts = {text: date.second or per_year if date.form == "part" else 0 for text, date in written.items()}
+    counts = set(parts.values())
+    shown = next((code for code, count in PER_YEAR.items() if counts == {count}), "")
+    mixed = np.array([parts.get(text, 0) for text in texts]) if len(counts) > 1 and all(counts) else None
+    return Dates(np.array([days.get(text, np.nan) for text in texts], dtype=float), shown, mixed, remark)
 
 
 def _look_like_iso(texts: Sequence[str]) -> bool:
@@ -167,23 +73,18 @@ def _fiscal_years(texts: list[str]) -> dict[str, Written]:
     return {span[0]: Written("part", int(span[1]), 1, 1) for span in spans}
 
 
-def times_of_day(texts: Sequence[str]) -> Floats:
-    """The share of the day that has passed at the time written after each date, or 0."""
-    shares = np.zeros(len(texts))
-    for row, text in enumerate(texts):
-        if ":" in text and (time := _TIME.search(text.lower())):
-            hours = (
-                int(time["hours"]) % 12 + 12 * (time["half"] == "p") if time["half"] else int(time["hours"])
-            )
-            seconds = float((time["seconds"] or "0").replace(",", "."))
-            shares[row] = (hours + int(time["minutes"]) / 60 + seconds / 3600) / 24
-    return shares
+def _in_order(written: dict[str, Written], order: str) -> dict[str, Written]:
+    """With the three numbers of dates such as 01/02/03 given their meanings."""
 
+    def settled(date: Written) -> Written:
+        form, last, first, second = date
+        if form not in _OPEN:
+            return date
+        return Written(
+            "day", *{"dmy": (last, second, first), "mdy": date[1:], "ymd": (first, second, last)}[order]
+        )
 
-def _year_first(date: Written | None) -> Written | None:
-    if date and date.form in ("either", "dotted"):
-        return Written("day", date.first, date.second, date.year)
-    return date
+    return _with_centuries({text: settled(date) for text, date in written.items()})
 
 
 def _with_centuries(written: dict[str, Written]) -> dict[str, Written]:
@@ -213,33 +114,96 @@ def _parts_in_year(dates: list[Written], frequency: str) -> int:
     return 4 if highest <= 4 else 12
 
 
-def _day(date: Written, per_year: int, day_first: bool) -> float:
+def _day(date: Written, per_year: int = 12) -> float:
     form, year, first, second = date
     try:
         if form == "week":
             return datetime.date.fromisocalendar(year, first, 1).toordinal() - 1
         if form == "part":
             return day_number(year, (first - 1) * (12 // (second or per_year)) + 1, 1)
-        month, day = (second, first) if form != "day" and day_first else (first, second)
-        return day_number(year, month, day)
+        return day_number(year, first, second)
     except ValueError:
         return np.nan
 
 
-def _is_day_first(written: dict[str, Written], frequency: str) -> bool:
-    open_dates = {t: d for t, d in written.items() if d.form in ("either", "dotted") and d.first != d.second}
-    day_first = sum(date.first > 12 >= date.second for date in open_dates.values())
-    month_first = sum(date.second > 12 >= date.first for date in open_dates.values())
-    if day_first or month_first or all(date.form == "dotted" for date in open_dates.values()):
-        return day_first >= month_first
-    # 1/2/1990 ... 1/12/1990, 1/1/1991 is an unbroken run of months one way, and nonsense the other.
-    runs = [_unbroken_run([_day(date, 12, way) for date in written.values()]) for way in (True, False)]
-    fits = [run == frequency for run in runs] if all(runs) else list(map(bool, runs))
-    if fits[0] != fits[1]:
-        return fits[0]
-    raise AmbiguousDates(
-        f'The date "{next(iter(open_dates))}" is ambiguous: the day or the month could come first.',
-        "After the file's name, add dateorder=dmy or dateorder=mdy.",
+def _order(written: dict[str, Written], frequency: str) -> str:
+    """Each order of day, month and year is scored by the dates that it gives. A tie is an error."""
+    unsettled = {text: date for text, date in written.items() if date.form in _OPEN}
+    if not unsettled:
+        return "dmy"
+    orders = ["dmy", "mdy", "ymd"] if all(date.year < 100 for date in unsettled.values()) else ["dmy", "mdy"]
+    days = {order: np.array(list(map(_day, _in_order(written, order).values()))) for order in orders}
+    scores = {order: _fitness(days[order], frequency) for order in orders}
+    if "ymd" in scores:
+        _weigh_year_first(scores, days, has_dashes="-" in next(iter(unsettled)))
+    best, *others = (order for order in scores if scores[order] == max(scores.values()))
+    others = [order for order in others if not np.array_equal(days[order], days[best], equal_nan=True)]
+    is_usual = all(date.form == "dotted" for date in unsettled.values()) and best == "dmy"
+    if others and not is_usual and scores[best][0] == len(written):
+        example = next(
+            (text for text, date in unsettled.items() if date.first != date.second), min(unsettled)
+        )
+        doubt = (
+            "the year could come first or last"
+            if "ymd" in others
+            else "the day or the month could come first"
+        )
+        raise AmbiguousDates(
+            f'The date "{example}" is ambiguous: {doubt}.',
+            f"After the file's name, add {' or '.join(f'dateorder={order}' for order in (best, *others))}.",
+        )
+    return best
+
+
+def _fitness(days: Floats, frequency: str) -> tuple[int, ...]:
+    """How many dates are valid, whether they are an unbroken run, and whether of the expected frequency.
+
+    1/2/1990 ... 1/12/1990, 1/1/1991 is an unbroken run of months one way, and nonsense the other.
+    """
+    run = _unbroken_run(days.tolist())
+    return int((~np.isnan(days)).sum()), bool(run), bool(run) and run == frequency
+
+
+def _weigh_year_first(
+    scores: dict[str, tuple[int, ...]], days: dict[str, Floats], *, has_dashes: bool
+) -> None:
+    """A short year is seldom written first. That reading stays only where the others are odd."""
+    usual = max(("dmy", "mdy"), key=scores.__getitem__)
+    if scores["ymd"][0] > scores[usual][0] or scores["ymd"][2] > scores[usual][2]:
+        return
+    if _is_ordered(days["ymd"]) and not any(_is_ordered(days[order]) for order in ("dmy", "mdy")):
+        scores["ymd"] += (1,)
+        return
+    known = days[usual][~np.isnan(days[usual])].astype(np.int64)
+    at_edges = (periods_of("m", known - 1) != periods_of("m", known + 1)).all()  # of their months
+    is_tighter = scores["ymd"] != scores[usual] or np.ptp(days["ymd"]) < np.ptp(known)
+    if at_edges or not (has_dashes and len(known) > 2 and _is_ordered(days["ymd"]) and is_tighter):
+        del scores["ymd"]
+
+
+def _is_ordered(days: Floats) -> bool:
+    steps = np.diff(days)
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _unswapped(written: dict[str, Written], found: dict[str, Written]) -> tuple[dict[str, Written], str]:
+    """Excel takes 06/01/2020 for a date in its own order, and leaves 13/01/2020 as text if it cannot."""
+    left = [date for date in found.values() if date.form in _OPEN]
+    taken = {text: date for text, date in found.items() if date.form == "day" and _look_like_iso([text])}
+    if (
+        not left
+        or any(max(d.first, d.second) <= 12 for d in left)
+        or any(d.second > 12 for d in taken.values())
+    ):
+        return written, ""
+    swapped = written | {text: Written("day", d.year, d.second, d.first) for text, d in taken.items()}
+    before, after = (np.array(list(map(_day, each.values()))) for each in (written, swapped))
+    if (_is_ordered(after), -np.ptp(after)) <= (_is_ordered(before), -np.ptp(before)):
+        return written, ""
+    example = next(text for text, date in taken.items() if date.first != date.second)
+    return (
+        swapped,
+        f"Excel seems to have swapped the day and the month in dates such as {example}. They were put back.",
     )
 
 
@@ -296,7 +260,7 @@ def part_dates(years: Floats, parts: Floats, per_year: int, days: Floats | None 
         years.tolist(), months.tolist(), [1.0] * len(years) if days is None else days.tolist(), strict=True
     )
     numbers = [
-        _day(Written("day", *map(int, row)), 12, False) if all(0 < part < 1e4 for part in row) else np.nan
+        _day(Written("day", *map(int, row))) if all(0 < part < 1e4 for part in row) else np.nan
         for row in rows
     ]
     frequency = next(code for code, count in PER_YEAR.items() if count == per_year)
@@ -310,9 +274,19 @@ def frequency_of(days: Integers) -> str:
     if len(gaps) and gaps.min() >= 24 and months.min() > 0:
         step = int(np.gcd.reduce(months))
         return next(code for code, count in PER_YEAR.items() if step % (12 // count) == 0)
-    if len(gaps) and not (gaps % 7).any():
+    if (
+        len(gaps)
+        and not (gaps % 7).any()
+        or (len(gaps) > 2 and 2 * (gaps == 7).sum() >= len(gaps) and gaps.min() > 2)
+    ):
         return "w"
     return "d7" if (days % 7 >= 5).any() else "d5"  # day 0 was a Monday
+
+
+def on_usual_weekday(days: Integers) -> Integers:
+    """Weekly dates, with those that a holiday has shifted moved back to the weekday of the rest."""
+    usual = np.bincount(days % 7).argmax()
+    return days + (usual - days + 3) % 7 - 3
 
 
 def iso_dates(days: NDArray[Any]) -> list[str]:

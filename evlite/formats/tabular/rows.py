@@ -13,7 +13,7 @@ from evlite.formats.tabular.columns import DATE_HEADING
 from evlite.formats.tabular.structure import section_series
 from evlite.objects.series import Column
 from evlite.workfile.calendar import Calendar
-from evlite.workfile.frequency import Integers, to_date
+from evlite.workfile.frequency import Integers, first_days, step, to_date
 
 Value = float | str | datetime.date
 
@@ -29,18 +29,30 @@ class Target:
     range: str = ""
     update: bool = False  # keep the rest of an existing workbook
     by_row: bool = False
+    clear_formats: bool = False  # of the workbook's cells that are written
+    longest_text: int = 0  # in a workbook; 0 for all that a cell holds
 
 
 def page_rows(
-    calendar: Calendar, columns: dict[str, Column], rows: Integers, *, ids: bool = True, names: bool = True
+    calendar: Calendar,
+    columns: dict[str, Column],
+    rows: Integers,
+    *,
+    ids: bool = True,
+    names: bool = True,
+    at_end: bool = False,
 ) -> Iterator[list[Value]]:
-    """Headings, then the chosen observations. The dates, and a panel's cross-sections, come first."""
+    """Headings, then the chosen observations. The dates, and a panel's cross-sections, come first.
+
+    A period is dated by its first day, or with `at_end` by its last.
+    """
     arrays = {name: column.values for name, column in columns.items()}
     dates = {name for name, values in arrays.items() if holds_dates(values, calendar)}
     if ids and calendar.is_dated:
-        arrays = {DATE_HEADING: calendar.days} | {
-            name: v for name, v in arrays.items() if name != DATE_HEADING
-        }
+        days = calendar.days
+        if at_end:
+            days = first_days(calendar.frequency, step(calendar.frequency, 0, 1) + calendar.periods) - 1
+        arrays = {DATE_HEADING: days} | {name: v for name, v in arrays.items() if name != DATE_HEADING}
         dates.add(DATE_HEADING)
     if ids and calendar.sections is not None and not section_series(calendar, arrays):
         arrays = {"_id_": np.array(calendar.section_names, dtype=object)[calendar.sections]} | arrays

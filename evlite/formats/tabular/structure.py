@@ -1,28 +1,21 @@
-"""From columns to a page: finding the dates and cross-sections, and putting the rows in order."""
+"""From columns to a page: its frequency and cross-sections, and the order of its rows."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, plural, shorten, unsupported
-from evlite.formats.tabular.cells import MISSING, cell_text
-from evlite.formats.tabular.columns import DATE_HEADING, Field, Warn, field_named
+from evlite.formats.tabular.cells import cell_text
+from evlite.formats.tabular.columns import DATE_HEADING, Dataset, Field, Warn, field_named
+from evlite.formats.tabular.date_columns import Structure, as_values, detected_dates, named_dates
 from evlite.formats.tabular.dates import (
-    MONTHS,
-    ROMAN,
-    AmbiguousDates,
     Dates,
     frequency_of,
-    number_dates,
-    part_dates,
-    take_apart,
-    text_dates,
-    times_of_day,
+    on_usual_weekday,
 )
 from evlite.objects.page_building import new_page
 from evlite.objects.series import Column
@@ -31,35 +24,16 @@ from evlite.workfile.frequency import NAMES, PER_YEAR, Integers, parse_periods, 
 from evlite.workfile.page import Page
 from evlite.workfile.structure import arranged
 
-_YEAR = r"years?|yr|jahr|ann[ée]e|a[nñ]n?o|jaar"
-_PARTS = {12: r"months?|mon|mth|monat|mois|mes", 4: r"quarters?|qtr|quartal|trimestre", 2: r"half|semester"}
-_DATE_NAME = re.compile(
-    rf"(?:\w*_)?(?:{_YEAR}|{_PARTS[12]}|{_PARTS[4]}|dates?|dateid|datetime|timestamp|datum|fecha|time|period[eo]?"
-    r"|obs|day|week|yearmon(?:th)?|yyyy\w*)(?:\d\d|_+)?|t"
-)
 
+def fields_page(name: str, dataset: Dataset, structure: Structure, warn: Warn) -> Page:
+    """A page with a series or alpha for each field. Columns of dates become day numbers.
 
-@dataclass
-class Structure:
-    """What a command says about the observations of a file. What it leaves out is detected."""
-
-    frequency: str = ""
-    start: str = ""
-    date: list[str] = field(default_factory=list)  # one column, or the year's, the month's and the day's
-    sections: list[str] = field(default_factory=list)
-    date_order: str = ""
-    likely_frequency: str = ""  # that of the page being imported into
-
-
-def is_date_name(name: str) -> bool:
-    return _DATE_NAME.fullmatch(name) is not None
-
-
-def fields_page(name: str, fields: list[Field], structure: Structure, warn: Warn) -> Page:
-    """A page with a series or alpha for each field. Columns of dates become day numbers."""
+    What was guessed about the dates is added to `dataset.taken`.
+    """
+    fields = dataset.fields
     if not fields or not len(fields[0].values):
         raise EvliteError("The file holds no data.")
-    calendar, rows, dates = _arrangement(fields, structure, warn)
+    calendar, rows, dates = _arrangement(dataset, structure, warn)
     calendar.check()
     page = new_page(name, calendar)
     for each in fields:
@@ -93,123 +67,11 @@ def section_series(calendar: Calendar, columns: dict[str, NDArray[Any]]) -> str:
     return ""
 
 
-def as_values(column: Field, structure: Structure, dates: Dates | None = None) -> NDArray[Any]:
-    """The column's values, with text as day numbers if all of it is dates."""
-    if not column.is_text:
-        return column.values
-    if dates is None:
-        present = [text for text in column.values[:50] if text.lower() not in MISSING]
-        if not present or not all(
-            re.search(r"\d{4}|\d\W\w+\W\d", text) and take_apart(text) for text in present
-        ):
-            return column.values
-        try:
-            dates = column_dates(column, structure)
-        except AmbiguousDates:
-            return column.values
-        if len(_unread(column, dates)):
-            return column.values
-    texts = column.values.tolist()
-    return dates.days + times_of_day(texts) if ":" in "".join(texts) else dates.days
-
-
-def column_dates(column: Field, structure: Structure) -> Dates:
-    frequency = structure.frequency or structure.likely_frequency
-    if column.is_text:
-        return text_dates(column.values.tolist(), structure.date_order, frequency)
-    return number_dates(column.values, frequency)
-
-
-def named_dates(fields: list[Field], names: list[str], structure: Structure) -> Dates:
-    """The dates in `@date(column)`, `@date(year, month)` or `@date(year, month, day)`."""
-    columns = [field_named(fields, name) for name in names]
-    if len(columns) > 3:
-        raise EvliteError("@date takes one column, or those of the year, the month and the day.")
-    dates = column_dates(columns[0], structure) if len(columns) == 1 else _from_parts(columns, structure)
-    if np.isnan(dates.days).all():
-        first = shorten(cell_text(columns[0].values[0]))
-        raise EvliteError(
-            f'{names[0].upper()} holds no dates: its first value is "{first}".',
-            "Name the right column in @date(), or give the first date, as in @freq q 1990q1.",
-        )
-    return dates
-
-
-def _from_parts(columns: list[Field], structure: Structure) -> Dates:
-    years, parts, *days = (_part_numbers(column) for column in columns)
-    stated = PER_YEAR.get(structure.frequency) if structure.frequency != "a" else None
-    per_year = 12 if days else _parts_shown(columns[1]) or stated or (12 if (parts > 4).any() else 4)
-    # Printed tables give the year on its first row only.
-    years = years[np.maximum.accumulate(np.where(np.isnan(years), 0, np.arange(len(years))))]
-    return part_dates(np.where(np.isnan(parts), np.nan, years), parts, per_year, *days)
-
-
-def _parts_shown(column: Field) -> int | None:
-    """How many parts the year has, if the heading or values such as M01, Q1 and Jan show it."""
-    first = next((text.lower() for text in column.values if text), "") if column.is_text else ""
-    if first.rstrip(".") in MONTHS or re.fullmatch(r"[qmhs][0-9]+", first):
-        return {"q": 4, "h": 2, "s": 2}.get(first.rstrip("0123456789"), 12)
-    return next((count for count, names in _PARTS.items() if re.fullmatch(names, column.name)), None)
-
-
-def _part_numbers(column: Field) -> NDArray[np.float64]:
-    if not column.is_text:
-        return np.where(column.values % 1 == 0, column.values, np.nan)
-
-    def number(text: str) -> float:
-        digits = re.fullmatch(r"[qmhs]?([0-9]{1,4})", text)
-        return int(digits[1]) if digits else MONTHS.get(text.rstrip(".")) or ROMAN.get(text, np.nan)
-
-    return np.array([number(text.lower()) for text in column.values], dtype=float)
-
-
-def _detected_dates(fields: list[Field], structure: Structure) -> tuple[list[str], Dates] | None:
-    def called(pattern: str) -> list[str]:
-        return [each.name for each in fields if re.fullmatch(pattern, each.name)][:1]
-
-    def mostly_read(dates: Dates) -> bool:
-        return 2 * int(np.isnan(dates.days).sum()) <= len(dates.days) and not np.isnan(dates.days).all()
-
-    if (year := called(_YEAR)) and (part := called("|".join([*_PARTS.values(), "[qm]|period"]))):
-        names = year + part + called("day")
-        columns = [field_named(fields, name) for name in names]
-        years_repeat = len(np.unique(columns[0].values)) < len(columns[0].values)
-        if years_repeat and mostly_read(dates := _from_parts(columns, structure)):
-            return names, dates
-    # A year is the last resort, since a finer date may stand beside it.
-    ranked = sorted(fields, key=lambda each: (not each.is_text, bool(re.fullmatch(_YEAR, each.name))))
-    for each in ranked:
-        if _may_hold_dates(each, each is fields[0]) and mostly_read(dates := column_dates(each, structure)):
-            return [each.name], dates
-    return None
-
-
-def _may_hold_dates(column: Field, is_first: bool) -> bool:
-    if column.is_text:
-        texts = [text for text in column.values[:20] if text]
-        return (is_first or is_date_name(column.name) or not column.named) and any(map(take_apart, texts))
-    if re.fullmatch(rf"{_YEAR}|\w*date\w*|datum|fecha|yyyy\w*", column.name) and is_date_name(column.name):
-        return True
-    # Under a vaguer heading (T may be taxes), numbers are dates only if they are an unbroken run of them.
-    values = column.values[~np.isnan(column.values)]
-    is_steady = is_first and abs(np.sign(np.diff(values)).sum()) == len(values) - 1
-    if not (is_steady or is_date_name(column.name)) or len(values) < 3 or values.min() < 1500:
-        return False
-    dates = number_dates(np.unique(values))
-    if not dates.frequency or len(dates.days) < 2 or np.isnan(dates.days).any():
-        return False
-    return bool((np.diff(periods_of(dates.frequency, dates.days.astype(np.int64))) == 1).all())
-
-
-def _unread(column: Field, dates: Dates) -> list[int]:
-    rows = np.flatnonzero(np.isnan(dates.days)).tolist()
-    return [row for row in rows if cell_text(column.values[row]).lower() not in MISSING]
-
-
 def _arrangement(
-    fields: list[Field], structure: Structure, warn: Warn
+    dataset: Dataset, structure: Structure, warn: Warn
 ) -> tuple[Calendar, Integers | None, dict[str, Dates]]:
     """The calendar, the row of the file for each observation, and the dates by the name of their column."""
+    fields = dataset.fields
     count, frequency = len(fields[0].values), structure.frequency
     if structure.sections and not structure.date:
         return (*_panel_without_dates(fields, structure), {})
@@ -218,8 +80,9 @@ def _arrangement(
         return Calendar.regular(frequency, first, count), None, {}
     if structure.date:
         found = structure.date, named_dates(fields, structure.date, structure)
-    elif detected := _detected_dates(fields, structure):
+    elif detected := detected_dates(fields, structure):
         found = detected
+        dataset.taken.append(f"dates from {' and '.join(detected[0]).upper()}")
     elif frequency:
         raise EvliteError(
             "The file has no column of dates.",
@@ -227,12 +90,21 @@ def _arrangement(
         )
     else:
         return Calendar.regular("u", 1, count), None, {}
-    names, dates = found
+    return _dated_arrangement(fields, *found, structure, warn)
+
+
+def _dated_arrangement(
+    fields: list[Field], names: list[str], dates: Dates, structure: Structure, warn: Warn
+) -> tuple[Calendar, Integers | None, dict[str, Dates]]:
+    count, frequency = len(fields[0].values), structure.frequency
+    if dates.remark:
+        warn(dates.remark)
     by_name = {field_named(fields, names[0]).name: dates} if len(names) == 1 else {}
     rows = _dated_rows(fields, names, dates, warn)
+    rows, written = _of_one_frequency(rows, dates, structure, warn)
     days = dates.days[rows].astype(np.int64)
-    frequency = frequency if frequency not in ("", "u") else _frequency(days, dates.frequency, structure)
-    periods = periods_of(frequency, days)
+    frequency = frequency if frequency not in ("", "u") else _frequency(days, written, structure)
+    periods = on_usual_weekday(days) if frequency == "w" else periods_of(frequency, days)
     kept = slice(None) if len(rows) == count else rows
     others = [replace(each, values=each.values[kept]) for each in fields if each.name not in names]
     sections, section_names = _sections(others, periods, structure)
@@ -288,6 +160,21 @@ def _dated_rows(fields: list[Field], names: list[str], dates: Dates, warn: Warn)
     return rows
 
 
+def _of_one_frequency(rows: Integers, dates: Dates, structure: Structure, warn: Warn) -> tuple[Integers, str]:
+    """Of years, quarters and months in one column: the frequency that is asked for, or else the highest."""
+    if dates.parts is None:
+        return rows, dates.frequency
+    present = [code for code, count in PER_YEAR.items() if count in dates.parts[rows]]
+    asked = [code for code in (structure.frequency, structure.likely_frequency) if code in present]
+    chosen = asked[0] if asked else max(present, key=PER_YEAR.__getitem__)
+    if (others := [code for code in present if code != chosen]) and not asked:
+        warn(
+            f"The file mixes frequencies, and its {NAMES[chosen]} rows were read. "
+            + " ".join(f"For the {NAMES[code]} ones, add @freq {code}." for code in others)
+        )
+    return rows[dates.parts[rows] == PER_YEAR[chosen]], chosen
+
+
 def _frequency(days: Integers, written: str, structure: Structure) -> str:
     distinct = _distinct(days)
     if len(distinct) == 1 and not written:
@@ -298,19 +185,30 @@ def _frequency(days: Integers, written: str, structure: Structure) -> str:
 
 def _sections(fields: list[Field], periods: Integers, structure: Structure) -> tuple[Integers, list[str]]:
     """Each row's cross-section, and their names. There are none unless dates repeat or an id is named."""
-    if len(structure.sections) > 1:
-        raise unsupported("A panel with several cross-section identifiers")
     if structure.sections:
-        return _coded(field_named(fields, structure.sections[0]))
+        return _jointly_coded([field_named(fields, name) for name in structure.sections])
     distinct = _distinct(periods)
     if 1 < len(distinct) <= len(periods) / 1.5:  # a few repeats are mistakes, not a panel
         positions = np.searchsorted(distinct, periods)
-        for each in fields[:10]:
-            if (each.values != "").all() if each.is_text else (each.values % 1 == 0).all():
-                codes, names = _coded(each)
-                is_key = len(np.unique(codes * len(distinct) + positions)) == len(periods)
-                if is_key and 2 * len(names) <= len(periods):
-                    return codes, names
+
+        def distinguished(codes: Integers) -> int:
+            return len(_distinct(codes * len(distinct) + positions))
+
+        labels = [each for each in fields if each.is_text and (each.values != "").all()]
+        whole = [each for each in fields[:10] if not each.is_text and (each.values % 1 == 0).all()]
+        for each in (each for each in fields if any(each is other for other in (*labels, *whole))):
+            codes, names = _coded(each)
+            if distinguished(codes) == len(periods) and 2 * len(names) <= len(periods):
+                return codes, names
+        # A download of several measures for several countries needs a column for each.
+        chosen: list[Field] = []
+        told_apart = len(distinct)
+        for each in labels:
+            codes, names = _jointly_coded([*chosen, each])
+            if distinguished(codes) > told_apart and 2 * len(names) <= len(periods):
+                chosen, told_apart = [*chosen, each], distinguished(codes)
+            if told_apart == len(periods):
+                return codes, names
     return np.zeros(len(periods), dtype=np.int64), []
 
 
@@ -325,6 +223,13 @@ def _coded(column: Field) -> tuple[Integers, list[str]]:
     return codes.astype(np.int64), [cell_text(name) for name in names.tolist()]
 
 
+def _jointly_coded(columns: list[Field]) -> tuple[Integers, list[str]]:
+    if len(columns) == 1:
+        return _coded(columns[0])
+    labels = zip(*(map(cell_text, each.values.tolist()) for each in columns), strict=True)
+    return _coded(Field("", np.array([", ".join(each) for each in labels], dtype=object)))
+
+
 def _report_repeat(date: str, frequency: str, structure: Structure, warn: Warn) -> None:
     problem = f"The file has more than one row for {date}"
     hint = "For a panel, name its identifiers: @id country @date(year)"
@@ -333,3 +238,17 @@ def _report_repeat(date: str, frequency: str, structure: Structure, warn: Warn) 
             f"{problem}, read as {NAMES[frequency]} data.", f"{hint}. To read the rows in order, add @freq u."
         )
     warn(f"{problem}, so the page is undated. {hint}")
+
+
+def summary(dataset: Dataset, page: Page) -> str:
+    """One line on what was taken, or "" if the command left nothing to guess."""
+    if not any(dataset.taken):
+        return ""
+    calendar = page.calendar
+    dates = f"{NAMES[calendar.frequency]} {calendar.range_text}" if calendar.is_dated else "undated"
+    if calendar.sections is not None:
+        dates += f", {plural(len(calendar.section_names), 'cross-section')}"
+    count = sum(each.name in page.objects for each in dataset.fields)
+    advice = " The columns are periods: add byrow to make a series of each row." * dataset.has_periods_across
+    taken = ", ".join(filter(None, dataset.taken))
+    return f"{taken}; {dates}, {plural(len(page), 'observation')}, {count} series.{advice}"

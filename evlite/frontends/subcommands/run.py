@@ -11,6 +11,7 @@ from evlite.errors import EvliteError
 from evlite.frontends.subcommands import FAILED
 from evlite.frontends.terminal import TerminalConsole
 from evlite.interpreter.session import Session
+from evlite.language import encoding
 from evlite.language.tree import quote
 from evlite.runtime.console import Console
 from evlite.runtime.context import ErrorCount
@@ -26,6 +27,7 @@ def add_parser(choices: Any) -> None:
 def add_session_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workfile", metavar="FILE", help="open this first")
     parser.add_argument("--seed", metavar="N", type=_seed, help="make random draws repeatable")
+    parser.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1251")
     parser.add_argument("--quiet", action="store_true", help="no progress or notes")
     parser.add_argument("--allow-shell", action="store_true", help="let programs start other programs")
     parser.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler for multi-start estimation")
@@ -52,6 +54,8 @@ def _seed(text: str) -> int:
 
 
 def new_session(options: argparse.Namespace, console: Console) -> Session:
+    if options.encoding:
+        os.environ[encoding.SETTING] = encoding.checked(options.encoding)
     return Session(
         seed=options.seed, allow_shell=options.allow_shell, cluster=options.cluster, console=console
     )
@@ -136,6 +140,8 @@ def _command_line(options: argparse.Namespace) -> str:
     words += [*options.arguments, "--seed", str(options.seed)]
     if options.workfile:
         words += ["--workfile", options.workfile]
+    if options.encoding:
+        words += ["--encoding", options.encoding]
     if options.allow_shell:
         words.append("--allow-shell")
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

@@ -26,7 +26,9 @@ class Arguments:
 
 def read_arguments(path: Path, has_header: bool | None, seed: int | None, console: Console) -> Arguments:
     """By default the first row names the columns, unless it holds a number."""
-    grid = read_grid(path, Layout(delimiters="" if is_workbook(path) else _delimiter(path, console)))
+    grid = read_grid(
+        path, Layout(delimiters="" if is_workbook(path) else _delimiter(path, console)), console.warn
+    )
     rows = [texts for row in grid.rows if any(texts := [cell_text(cell) for cell in row])]
     if has_header is None:
         has_header = bool(rows) and not any(map(is_number, rows[0]))

@@ -18,6 +18,13 @@ BANNER = f"evlite {__version__}. Type help for help, Tab to complete, exit to le
 INTERRUPTED = "\rInterrupted. The workfile is kept."  # over the ^C that the terminal printed
 
 
+def _no_console() -> EvliteError:
+    return EvliteError(
+        "The command window needs a console, and there is none.",
+        "Start evlite from PowerShell, cmd or a terminal. To run a program without one: evlite run PROG.prg",
+    )
+
+
 class CommandWindow:
     def __init__(self, interpreter: Interpreter, console: WindowConsole) -> None:
         self.interpreter = interpreter
@@ -26,6 +33,8 @@ class CommandWindow:
 
     def open(self) -> bool:
         """Run until the user leaves. False if input was piped and a command in it failed."""
+        if sys.stdin is None:
+            raise _no_console()
         if not sys.stdin.isatty():
             return self._run_piped()
         self._converse()
@@ -46,7 +55,12 @@ class CommandWindow:
 
     def _converse(self) -> None:
         status: Status = []  # worked out once for each prompt, not on every key
-        editor = make_editor(self.interpreter, lambda: status)
+        try:
+            editor = make_editor(self.interpreter, lambda: status)
+        except Exception as error:  # the class can be imported on Windows only
+            if type(error).__name__ == "NoConsoleScreenBufferError":
+                raise _no_console() from None
+            raise
         self.console.note(BANNER)
         while True:
             try:

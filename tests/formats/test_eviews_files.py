@@ -246,7 +246,7 @@ def test_the_active_page_is_the_one_that_was_saved(shared):
 
 
 def test_a_table_keeps_its_widths_and_formats(shared):
-    table = read(shared, "daily7_two_pages.wf1")[0].active.objects["olstable"]
+    table = read(shared, "daily7_two_pages.wf1")[0].pages[0].objects["olstable"]
     assert [table.widths[column] for column in range(1, 6)] == [19, 10, 11, 11, 9]
     assert [table.text(10, column) for column in (1, 2, 4, 5)] == ["X", "1.674118", "29.91251", "0.0000"]
 

@@ -79,6 +79,7 @@ def test_backups_do_not_pile_up(session, monkeypatch):
 def test_what_was_not_loaded_stays_listed(session, capsys):
     session.run("wfopen a.wf1\nwfsave b\nwfclose")
     capsys.readouterr()
+    session = evlite.Session()
     session.run("wfopen b\nwfstats")
     output = capsys.readouterr()
     assert "1 geomap object not loaded" in output.err and "MAP" in output.out

@@ -11,9 +11,8 @@ import pandas as pd
 import evlite
 from benchmarks import gretl, models
 from benchmarks.timing import EVLITE, ROOT, agree, faster, process, row, seconds, within
-from evlite.models.sspace.binding.data import compiled_model, read_data, sample_rows
-from evlite.numerics.kalman.layout import new_work
-from evlite.numerics.kalman.likelihood import VALUE_ONLY, WITH_GRADIENT, evaluate
+from evlite.models.sspace.procs.stored import filtered
+from evlite.numerics.maximiser.likelihood import VALUE_ONLY, WITH_GRADIENT, Evaluator
 
 STARTS = 1000
 _PEAK_MEMORY = """
@@ -97,13 +96,11 @@ def likelihood(case: models.Case, wanted: int) -> tuple[float, float, np.ndarray
     """The seconds of one evaluation as the optimiser makes it, with the value and the gradient."""
     session = case.session()
     session.run("ss.ml(m=0)")
-    context, model, gradient = session.interpreter, session["ss"], np.zeros(len(case.start))
-    bound = read_data(context, compiled_model(context, model), sample_rows(context)).model(
-        model.results.initialisation
+    evaluator = Evaluator(
+        filtered(session.interpreter, session["ss"]).paths.model, gradient=wanted == WITH_GRADIENT
     )
-    work = new_work(bound, backward=wanted == WITH_GRADIENT)
-    taken = seconds(lambda: evaluate(bound, work, case.start, gradient, wanted), repeat=20)
-    return taken, evaluate(bound, work, case.start, gradient, wanted), gradient
+    taken = seconds(lambda: evaluator.value(case.start, wanted), repeat=20)
+    return taken, evaluator.value(case.start, wanted), evaluator.point.gradient
 
 
 def likelihoods() -> None:

@@ -62,7 +62,7 @@ def start_up() -> None:
             3,
         )
         first = seconds(
-            lambda: process(*EVLITE, "run", ROOT / "programs" / "airline.prg", NUMBA_CACHE_DIR=folder),
+            lambda: process(*EVLITE, "run", ROOT / "programs" / "airline.prg", EVLITE_CACHE_DIR=folder),
             repeat=1,
         )
         row("First run, compilation included", duration(first), "", "", "under 30 s", first < 30)

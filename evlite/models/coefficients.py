@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from evlite.errors import EvliteError
 from evlite.language import tree
-from evlite.language.calculus import derivative
+from evlite.language.lags import lags_pushed_down
 from evlite.language.parser import parse_expression
 from evlite.language.tree import Node
+from evlite.models.translation import Translator
 from evlite.numerics.arrays import Floats
+from evlite.numerics.tape.tape import Tape
 from evlite.objects.matrix import Coef
 from evlite.objects.values import to_integer
 from evlite.runtime.context import Context
@@ -57,6 +60,19 @@ def write_values(context: Context, names: Sequence[str], values: Floats) -> None
         vector.set_element(index, value)
 
 
+@lru_cache(maxsize=256)
+def _translated(node: Node, coefficients: tuple[Node, ...]) -> tuple[Translator, int] | None:
+    """With the register of the result. None if a coefficient stands inside something that the tape lacks."""
+    translator = Translator(Tape(len(coefficients)), {each: index for index, each in enumerate(coefficients)})
+    try:
+        plain = lags_pushed_down(
+            node, lambda part: isinstance(part, tree.Apply) and part in translator.variables
+        )
+        return translator, translator.register(plain)
+    except EvliteError:
+        return None
+
+
 class Formula:
     """An expression as a function of k coefficients. It never touches the coef vectors.
 
@@ -69,16 +85,28 @@ class Formula:
         self.evaluate = evaluate
 
     @cached_property
-    def slopes(self) -> list[Node | None]:
-        return [derivative(self.node, coefficient) for coefficient in self.coefficients]
+    def _taped(self) -> tuple[Translator, int] | None:
+        return _translated(self.node, tuple(self.coefficients))
 
     @property
     def is_analytic(self) -> bool:
-        return None not in self.slopes
+        return self._taped is not None
 
     @cached_property
+    def nonlinear(self) -> set[int]:
+        """The coefficients by which the derivative still holds a coefficient."""
+        if self._taped is None:
+            return set(range(len(self.coefficients)))
+        return self._taped[0].tape.nonlinear_variables(self._taped[1:])
+
+    @property
     def is_linear(self) -> bool:
-        return not any(slope is None or self.holds_coefficient(slope) for slope in self.slopes)
+        return not self.nonlinear
+
+    @property
+    def data_parts(self) -> list[Node]:
+        """Of an analytic formula: its largest parts that hold no coefficient."""
+        return [node for node, _ in self._taped[0].inputs] if self._taped else []
 
     def holds_coefficient(self, node: Node) -> bool:
         return any(isinstance(part, tree.Apply) and part in self.coefficients for part in tree.walk(node))
@@ -96,12 +124,14 @@ class Formula:
 
     def jacobian(self, values: Floats) -> Floats:
         """(n, k)."""
-        return np.column_stack(
-            [
-                self._difference(values, index) if slope is None else self.evaluate(self.at(values, slope))
-                for index, slope in enumerate(self.slopes)
-            ]
-        )
+        if self._taped is None:
+            return np.column_stack([self._difference(values, index) for index in range(len(values))])
+        tape, data = self._taped[0].tape, [self.evaluate(part) for part in self.data_parts or [tree.ZERO]]
+        run = tape.run(dict(enumerate(values)) | dict(zip(tape.inputs, data, strict=False)))
+        slopes = np.empty((len(data[0]), len(values)))
+        for index, column in enumerate(run.derivatives(self._taped[1])):
+            slopes[:, index] = column
+        return np.where(np.isfinite(slopes), slopes, np.nan)
 
     def _difference(self, values: Floats, index: int) -> Floats:
         step = np.zeros(len(values))

@@ -1,15 +1,17 @@
-"""Expressions in coefficients and data, as operations on a system's registers."""
+"""The one translator from syntax trees to the tape."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from functools import cache
 
 from evlite.errors import EvliteError, unsupported
 from evlite.language import tree
 from evlite.language.parser import parse_expression
-from evlite.language.tree import Apply, Binary, Node, Unary, applied_name
-from evlite.numerics.kalman.system import System
+from evlite.language.tree import Apply, Binary, Name, Node, Unary, applied_name
 from evlite.numerics.tape import operations as op
+from evlite.numerics.tape.tape import Tape
 from evlite.runtime import registry
 
 _OPERATORS = {"+": op.ADD, "-": op.SUBTRACT, "*": op.MULTIPLY, "/": op.DIVIDE, "^": op.POWER}
@@ -24,8 +26,11 @@ _FUNCTIONS = {
     "@atan": op.ATAN,
     "@logit": op.LOGISTIC,
     "@cnorm": op.NORMAL_CDF,
+    "@gammalog": op.LOG_GAMMA,
+    "@floor": op.FLOOR,
+    "@isna": op.IS_MISSING,
 }
-# Everything else in terms of those, for arguments a and b.
+# Everything else in terms of those, for arguments a, b and e.
 _DEFINED = {
     "<": "b > a",
     "<=": "1 - (a > b)",
@@ -49,70 +54,88 @@ _DEFINED = {
     "@sign": "(a > 0) - (0 > a)",
     "@pmax": "@recode(a > b, a, b)",
     "@pmin": "@recode(a > b, b, a)",
+    "@between": "(a >= b)*(a <= e)",
+    "@ceiling": "-@floor(-a)",
+    "@round": "@sign(a)*@floor(abs(a) + 0.5)",
+    "@gamma": "exp(@gammalog(a))",
+    "@factlog": "@gammalog(a + 1)",
+    "@nan": "@recode(@isna(a), b, a)",
     "@clogistic": "@logit(a)",
 }
 
+_CHOICES = ("@recode", "@iff")
+_ARGUMENTS = (Name("a"), Name("b"), Name("e"))
 
-class Registers:
-    """Whatever holds no coefficient becomes an input, which the interpreter evaluates once for all."""
 
-    def __init__(self, system: System, coefficients: list[Node]) -> None:
-        self.system = system
-        self.coefficients = {node: index for index, node in enumerate(coefficients)}
-        self.inputs: list[tuple[Node, str]] = []  # with the first line that each came from
+@cache
+def argument_count(function: str) -> int:
+    """How many arguments the tape takes for a function, given by its usual name. 0 if it lacks the
+    function."""
+    if function in _DEFINED:
+        return len(set(_ARGUMENTS).intersection(tree.walk(parse_expression(_DEFINED[function]))))
+    return 3 if function in _CHOICES else int(function in _FUNCTIONS)
+
+
+class Translator:
+    """`variables` are the nodes that change while the tape runs, such as c(1), each with its register.
+    Whatever holds none of them becomes an input, which the interpreter evaluates once for all.
+
+    Lags of expressions that hold variables must have been pushed down: see `language.lags`.
+    """
+
+    def __init__(self, tape: Tape, variables: Mapping[Node, int], noun: str = "coefficient") -> None:
+        self.tape, self.variables, self.noun = tape, variables, noun
+        self.inputs: list[tuple[Node, str]] = []  # in the order of `tape.inputs`, each with its first `line`
         self.line = ""
-        self._known: dict[Node, int] = dict(self.coefficients)
+        self.registers: dict[Node, int] = dict(variables)  # of all that has been translated
 
-    def of(self, node: Node) -> int:
-        if node not in self._known:
-            self._known[node] = self._new(node)
-        return self._known[node]
+    def register(self, node: Node) -> int:
+        if node not in self.registers:
+            self.registers[node] = self._new(node)
+        return self.registers[node]
 
     def _new(self, node: Node) -> int:
-        system = self.system
+        tape, register = self.tape, self.register
         if isinstance(node, tree.Number):
-            return system.constant(node.value)
+            return tape.constant(node.value)
         if isinstance(node, Unary) and isinstance(node.operand, tree.Number) and node.operator == "-":
-            return system.constant(-node.operand.value)
-        if not any(isinstance(part, Apply) and part in self.coefficients for part in tree.walk(node)):
+            return tape.constant(-node.operand.value)
+        if not any(
+            not isinstance(part, Binary | Unary) and part in self.variables for part in tree.walk(node)
+        ):
             self.inputs.append((node, self.line))
-            return system.new_input()
+            return tape.new_input()
         match node:
             case Unary(sign, operand):
-                return system.apply(
-                    op.SUBTRACT if sign == "-" else op.EQUAL, system.constant(0.0), self.of(operand)
+                return tape.apply(
+                    op.SUBTRACT if sign == "-" else op.EQUAL, tape.constant(0.0), register(operand)
                 )
             case Binary("^", base, tree.Number(2.0)):
-                return system.apply(op.MULTIPLY, self.of(base), self.of(base))
+                return tape.apply(op.MULTIPLY, register(base), register(base))
             case Binary(symbol, left, right) if symbol in _OPERATORS:
-                return system.apply(_OPERATORS[symbol], self.of(left), self.of(right))
+                return tape.apply(_OPERATORS[symbol], register(left), register(right))
             case Binary(symbol, left, right):
                 return self._defined(symbol, (left, right))
             case Apply(_, arguments) if applied_name(node):
                 return self._function(registry.lookup("function", applied_name(node)).name, arguments)
-        raise EvliteError(f"Coefficients cannot be used as in {node}.")
+        raise EvliteError(f"{self.noun.capitalize()}s cannot be used as in {node}.")
 
     def _function(self, name: str, arguments: tuple[Node, ...]) -> int:
-        system = self.system
-        if name in _FUNCTIONS and len(arguments) == 1:
-            return system.apply(_FUNCTIONS[name], self.of(arguments[0]))
-        if name == "@recode" and len(arguments) == 3:
-            test, if_true, if_false = map(self.of, arguments)
-            otherwise = system.apply(op.WHEN, system.apply(op.EQUAL, test, system.constant(0.0)), if_false)
-            return system.apply(op.ADD, system.apply(op.WHEN, test, if_true), otherwise)
-        if name in _DEFINED and len(arguments) == (2 if tree.Name("b") in _parts(name) else 1):
-            return self._defined(name, arguments)
-        if name in _FUNCTIONS or name in _DEFINED or name == "@recode":
+        tape = self.tape
+        if not argument_count(name):
+            known = ", ".join(each for each in (*_FUNCTIONS, *_DEFINED) if each[0] == "@")
+            hint = f"{self.noun.capitalize()}s may stand inside {known} and @recode."
+            raise unsupported(f"{name} of a {self.noun}", hint)
+        if len(arguments) != argument_count(name):
             raise EvliteError(f"{name} has the wrong number of arguments.")
-        hint = "Coefficients may stand inside " + ", ".join(
-            n for n in (*_FUNCTIONS, *_DEFINED) if n[0] == "@"
-        )
-        raise unsupported(f"{name} of a coefficient", f"{hint} and @recode.")
+        if name in _FUNCTIONS:
+            return tape.apply(_FUNCTIONS[name], self.register(arguments[0]))
+        if name in _DEFINED:
+            return self._defined(name, arguments)
+        test, if_true, if_false = map(self.register, arguments)
+        otherwise = tape.apply(op.WHEN, tape.apply(op.EQUAL, test, tape.constant(0.0)), if_false)
+        return tape.apply(op.ADD, tape.apply(op.WHEN, test, if_true), otherwise)
 
     def _defined(self, name: str, arguments: tuple[Node, ...]) -> int:
-        given: dict[Node, Node] = dict(zip(map(tree.Name, "ab"), arguments, strict=False))
-        return self.of(tree.rewrite(parse_expression(_DEFINED[name]), given.get))
-
-
-def _parts(name: str) -> list[Node]:
-    return list(tree.walk(parse_expression(_DEFINED[name])))
+        given: dict[Node, Node] = dict(zip(_ARGUMENTS, arguments, strict=False))
+        return self.register(tree.rewrite(parse_expression(_DEFINED[name]), given.get))

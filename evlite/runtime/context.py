@@ -66,7 +66,6 @@ class Context(ABC):
         self.timer_start = time.perf_counter()
         self.update_times: WeakKeyDictionary[WorkfileObject, float] = WeakKeyDictionary()
         self.seed = seed
-        self.compiling_announced = False
         self.history: list[str] = []  # the statements that succeeded at a prompt
         self.cluster: str | None = None  # the address of a Dask scheduler
         self.cores: int | None = None  # how many one command may use; None for all

@@ -7,11 +7,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.linalg import solve_discrete_lyapunov
 
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.likelihood import WITH_GRADIENT, evaluate
+from evlite.numerics.kalman.model import Model
 from evlite.numerics.kalman.paths import Paths
-from evlite.numerics.kalman.system import Start, System
+from evlite.numerics.kalman.system import NOISE, Start, System
+from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.tape import operations as op
+from evlite.numerics.tape.tape import Tape
 
 COEFFICIENTS = 3
 seeds = st.integers(0, 2**32)
@@ -28,8 +29,8 @@ class RandomModel:
         self.rng = rng = np.random.default_rng(seed)
         m, p = (int(rng.integers(1, top + 1)) for top in largest)
         self.m, self.kind, self.n = m, start, periods + m * (start in ("exact", "mixed"))
-        self.system = System(m, p, COEFFICIENTS)
-        self.x, self.series = rng.normal(size=self.n), self.system.new_input()
+        self.system = System(m, p, Tape(COEFFICIENTS))
+        self.x, self.series = rng.normal(size=self.n), self.system.tape.new_input()
         self.theta = rng.normal(size=COEFFICIENTS)
         self.y = scale * rng.normal(size=(self.n, p))
         self.y[rng.random(self.y.shape) < 0.2] = np.nan
@@ -44,6 +45,12 @@ class RandomModel:
             self._part((m + p, 1), scale, varies, 1),
         ]
         self.parts.append(self._part((m + p, shocks), scale, varies, 1))
+        # Some signals get a shock of their own instead, so that the filter takes them separately.
+        self.separate = m + np.flatnonzero(rng.random(p) < 0.5)
+        own = np.eye(m + p)[:, self.separate]
+        base, slope, index, moving = (np.hstack([part, part[:, : own.shape[1]]]) for part in self.parts[2])
+        kept = np.hstack([np.tile(~own.any(axis=1)[:, None], shocks), own])
+        self.parts[2] = base * kept, slope * kept, index, moving
         self._fill_system()
 
     def _part(self, shape, size, varies, density):
@@ -56,10 +63,12 @@ class RandomModel:
         base, slope, index, moving = (array[place] for array in self.parts[part])
         system = self.system
         if not slope:
-            return system.constant(base)
-        term = system.apply(op.MULTIPLY, system.constant(slope), int(index))
-        return system.apply(
-            op.ADD, system.constant(base), system.apply(op.MULTIPLY, term, self.series) if moving else term
+            return system.tape.constant(base)
+        term = system.tape.apply(op.MULTIPLY, system.tape.constant(slope), int(index))
+        return system.tape.apply(
+            op.ADD,
+            system.tape.constant(base),
+            system.tape.apply(op.MULTIPLY, term, self.series) if moving else term,
         )
 
     def _fill_system(self):
@@ -69,17 +78,19 @@ class RandomModel:
             for state in np.flatnonzero(self.parts[0][0][row]):
                 system.set_loading(row, int(state), self._register(0, (row, state)))
             for other in range(row + 1):
-                total = system.constant(0.0)
+                if other != row and (row in self.separate or other in self.separate):
+                    continue
+                total = system.tape.constant(0.0)
                 for shock in range(shocks):
                     pair = self._register(2, (row, shock)), self._register(2, (other, shock))
-                    total = system.apply(op.ADD, total, system.apply(op.MULTIPLY, *pair))
-                system.set_covariance(at.NOISE, row, other, total)
+                    total = system.tape.apply(op.ADD, total, system.tape.apply(op.MULTIPLY, *pair))
+                system.set_covariance(NOISE, row, other, total)
 
-    def bound(self, watch=False):
+    def bound(self):
         exact = self.kind in ("exact", "mixed")
         start = Start(tuple(self.diffuse), (), exact, *self.prior)
         start = Start(steady=tuple(range(self.m))) if self.kind == "steady" else start
-        return self.system.layout((True,), watch).bind(self.y, [self.x], start)
+        return Model(self.system, self.y, [self.x], start)
 
     def arrays(self):
         x, m = self.x[:, None, None], self.m
@@ -102,9 +113,9 @@ class RandomModel:
         return joint
 
     def evaluate(self, theta=None):
-        model, gradient = self.bound(), np.zeros(COEFFICIENTS)
+        evaluator = Evaluator(self.bound(), gradient=True)
         theta = self.theta if theta is None else theta
-        return evaluate(model, at.new_work(model), theta, gradient, WITH_GRADIENT), gradient
+        return evaluator.value(theta), evaluator.gradient(theta)
 
 
 @given(seeds, st.sampled_from(["given", "steady"]))
@@ -148,7 +159,7 @@ def assert_moments(moments, t, expected):
 @given(seeds, st.sampled_from(["given", "steady"]))
 def test_filter_is_gaussian_conditioning(seed, start):
     model = RandomModel(seed, start)
-    joint, paths = model.joint(), Paths(model.bound(watch=True), model.theta)
+    joint, paths = model.joint(), Paths(model.bound(), model.theta)
     for t in (0, 3, model.n - 1):
         assert_moments(paths.predicted_state, t, joint.given(joint.states[t], t))
         assert_moments(paths.filtered_state, t, joint.given(joint.states[t], t + 1))
@@ -159,7 +170,7 @@ def test_filter_is_gaussian_conditioning(seed, start):
 @given(seeds, st.sampled_from(["given", "steady", "exact", "mixed"]))
 def test_smoother_is_gaussian_conditioning(seed, start):
     model = RandomModel(seed, start, largest=(4, 3))
-    joint, paths = model.joint(), Paths(model.bound(watch=True), model.theta)
+    joint, paths = model.joint(), Paths(model.bound(), model.theta)
     diffuse = list(model.diffuse)
     for t in (0, 1, 4, model.n - 1):
         assert_moments(paths.smoothed_state, t, joint.given(joint.states[t], diffuse=diffuse))

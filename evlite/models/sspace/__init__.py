@@ -1,10 +1,10 @@
-"""State space models. Each folder is a stage, and imports only those before it:
+"""State space models. `sspace` holds the object. Each folder is a stage, and imports only those before it:
 
     specification   text to syntax trees
     compilation     trees to a system of matrices on the tape
+    binding         what the workfile says: coefficients, priors and data
     fit             bound data to estimates and paths
-    binding         what the workfile says: coefficients, priors, data and options
-    views, procs    what programs call
+    procs, views    what programs call
 
-Only the last two rows see the Context. Start at `procs.ml`.
+Only `binding`, `procs` and `views` see the Context. Start at `procs.ml`.
 """

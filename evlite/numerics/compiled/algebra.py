@@ -1,93 +1,67 @@
-"""Small matrix kernels. Sizes are passed, because the arrays are padded."""
+"""Small dense matrix kernels. Sizes are passed, because rows are padded to whole lanes."""
 
 from __future__ import annotations
 
-from evlite.numerics.arrays import Floats
 from evlite.numerics.compiled.kernels import inlined, kernel
 from evlite.numerics.compiled.lanes import add_scaled, load, store, transpose_tile, zero_lanes
-from evlite.numerics.kalman.layout import LANES, Indices
+from evlite.numerics.compiled.structs import LANES, Matrix, Vector
 
 
 @inlined
-def _sparse_product(
-    a: Floats, sparsity: Indices, rows: int, x: Floats, width: int, base: Floats, out: Floats
-) -> None:
-    """out <- base + a x. Two sets of lanes go together where they can, which halves the indexing."""
-    paired = (width + LANES - 1) // (2 * LANES) * (2 * LANES)
-    for block in range(0, paired, 2 * LANES):
-        for i in range(rows):
-            first, second = load(base, i, block), load(base, i, block + LANES)
-            for k in range(sparsity[i], sparsity[i + 1]):
-                j = sparsity[k]
-                first = add_scaled(first, a[i, j], load(x, j, block))
-                second = add_scaled(second, a[i, j], load(x, j, block + LANES))
-            store(out, i, block, first)
-            store(out, i, block + LANES, second)
-    for i in range(rows if paired < width else 0):
-        total = load(base, i, paired)
-        for k in range(sparsity[i], sparsity[i + 1]):
-            total = add_scaled(total, a[i, sparsity[k]], load(x, sparsity[k], paired))
-        store(out, i, paired, total)
+def dot(x: Vector, y: Vector, size: int) -> float:
+    even = odd = 0.0  # two sums, so that each addition need not wait for the last
+    for i in range(0, size - 1, 2):
+        even += x[i] * y[i]
+        odd += x[i + 1] * y[i + 1]
+    return even + odd + (x[size - 1] * y[size - 1] if size % 2 else 0.0)
 
 
 @inlined
-def sandwich(
-    a: Floats,
-    sparsity: Indices,
-    rows: int,
-    columns: int,
-    x: Floats,
-    base: Floats,
-    zeros: Floats,
-    loaded: Floats,
-    cross: Floats,
-) -> None:
-    """x <- base + a x a', for a sparse (rows, columns) matrix a. Leaves x a' in `cross`."""
-    _sparse_product(a, sparsity, rows, x, columns, zeros, loaded)
+def add_row(target: Matrix, row: int, factor: float, source: Matrix, other: int, width: int) -> None:
+    """target[row] += factor * source[other]."""
+    for block in range(0, width, LANES):
+        store(target, row, block, add_scaled(load(target, row, block), factor, load(source, other, block)))
+
+
+@inlined
+def clear_row(matrix: Matrix, row: int, width: int) -> None:
+    for block in range(0, width, LANES):
+        store(matrix, row, block, zero_lanes())
+
+
+@kernel
+def clear(matrix: Matrix) -> None:
+    for row in range(len(matrix)):
+        clear_row(matrix, row, matrix.shape[1])
+
+
+@kernel
+def copy_rows(source: Matrix, target: Matrix, rows: int, width: int) -> None:
+    for row in range(rows):
+        for block in range(0, width, LANES):
+            store(target, row, block, load(source, row, block))
+
+
+@inlined
+def transpose(source: Matrix, target: Matrix, rows: int, columns: int) -> None:
+    """Both matrices must be padded in both directions."""
     for row in range(0, rows, LANES):
         for column in range(0, columns, LANES):
-            transpose_tile(loaded, row, column, cross)
-    _sparse_product(a, sparsity, rows, cross, rows, base, x)
-
-
-@inlined
-def sparse_dot(a: Floats, sparsity: Indices, row: int, x: Floats) -> float:
-    total = 0.0
-    for k in range(sparsity[row], sparsity[row + 1]):
-        total += a[row, sparsity[k]] * x[sparsity[k]]
-    return total
-
-
-@inlined
-def dot(x: Floats, y: Floats, size: int) -> float:
-    total = 0.0
-    for i in range(size):
-        total += x[i] * y[i]
-    return total
+            transpose_tile(source, row, column, target)
 
 
 @kernel
-def copy_block(source: Floats, target: Floats, rows: int, columns: int) -> None:
+def multiply(a: Matrix, b: Matrix, product: Matrix, rows: int, inner: int, width: int) -> None:
+    """product <- a b, for (rows, inner) and (inner, width). Zeros in a cost next to nothing."""
     for i in range(rows):
-        for j in range(columns):
-            target[i, j] = source[i, j]
+        clear_row(product, i, width)
+        for k in range(inner):
+            if a[i, k] != 0:
+                add_row(product, i, a[i, k], b, k, width)
 
 
 @kernel
-def record_plane(plane: Floats, matrix: Floats, rows: int, vector: Floats) -> None:
-    """Keep a matrix and a vector in one plane of `Work.record`."""
-    size = plane.shape[1]
-    copy_block(matrix, plane, rows, size)
-    for j in range(size):
-        plane[size, j] = vector[j]
-
-
-@kernel
-def multiply(a: Floats, b: Floats, product: Floats, size: int) -> None:
-    """product <- a b, for (size, size) matrices."""
-    for block in range(0, size, LANES):
-        for i in range(size):
-            total = zero_lanes()
-            for k in range(size):
-                total = add_scaled(total, a[i, k], load(b, k, block))
-            store(product, i, block, total)
+def symmetrise(matrix: Matrix, size: int) -> None:
+    for i in range(size):
+        for j in range(i):
+            matrix[i, j] = matrix[j, i] = 0.5 * (matrix[i, j] + matrix[j, i])

@@ -1,28 +1,33 @@
-"""How the kernels are compiled, kept on disk and called."""
+"""What kernels are written with: their decorators, the fields of structs, and calls by address."""
 
 from __future__ import annotations
 
-import os
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-from numba.core import cgutils, event, types
-from numba.extending import intrinsic
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
+
+from evlite.numerics.compiled.structs import Field, fields
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels never allocate, so reference counting is switched off: it would cost more than a period does.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_addresses: dict[Any, int] = {}
-_PACKAGE = Path(__file__).parents[1]
+# Kernels never allocate or raise, so their machine code needs nothing of numba's or Python's to run.
+_OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+_WORD = ir.IntType(64)
 
 
-def _compiler(function: Callable[..., Any], **options: Any) -> Any:
+def kernel(function: F, **options: Any) -> F:
     dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
     template = dispatcher.get_call_template
     # Left alone, numba compiles a kernel afresh for each constant that another kernel passes it.
@@ -30,63 +35,81 @@ def _compiler(function: Callable[..., Any], **options: Any) -> Any:
     return dispatcher
 
 
-def kernel(function: F) -> F:
-    """A function that only other kernels call."""
-    return _compiler(function, no_cpython_wrapper=True)
-
-
 def inlined(function: F) -> F:
     """A kernel small and hot enough that the call would dominate."""
-    return _compiler(function, no_cpython_wrapper=True, forceinline=True)
+    return kernel(function, forceinline=True)
 
 
-def entry_point(function: F) -> F:
-    """A kernel that Python calls. Its machine code is kept on disk."""
-    try:
-        compiled = _compiler(function, cache=True)
-    except RuntimeError:  # nowhere to write: compile in each process
-        return _compiler(function)
-    _forget_if_stale(compiled)
-    return compiled
+class _StructType(types.Type):
+    def __init__(self, cls: type) -> None:
+        self.cls = cls
+        super().__init__(name=f"{cls.__module__}.{cls.__name__}")
 
 
-def _forget_if_stale(compiled: Any) -> None:
-    """Numba watches only an entry point's own file, but its code includes kernels from other files."""
-    sources = list(_PACKAGE.rglob("*.py"))
-    newest = max(path.stat().st_mtime for path in sources)
-    for index in Path(compiled.stats.cache_path).glob(f"*.{compiled.__name__}-*.nbi"):
-        with suppress(OSError):
-            if index.stat().st_mtime < newest <= time.time():
-                os.remove(index)
+@register_model(_StructType)
+class _StructModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _WORD.as_pointer())
 
 
-class _FirstCompilation(event.Listener):
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self.announce, self.once = announce, threading.Lock()
-
-    def on_start(self, happening: Any) -> None:
-        if self.once.acquire(blocking=False):
-            self.announce()
-
-    def on_end(self, happening: Any) -> None:
-        pass
+def compiled_type(kind: Any, dimensions: int = 0) -> Any:
+    if dimensions:
+        return types.Array(getattr(types, kind), dimensions, "C")
+    return {int: types.int64, float: types.float64, bool: types.boolean}.get(kind) or _StructType(kind)
 
 
-@contextmanager
-def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything has to be compiled, and not if it is loaded from disk."""
-    with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        yield
+@infer_getattr
+class _StructFields(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, struct: Any, name: str) -> Any:  # type: ignore[override]
+        field = fields(struct.cls).get(name)
+        return field and compiled_type(field.kind, field.dimensions)
 
 
-def address_of(entry: Any, *arguments: Any) -> int:
-    """Where the machine code of an entry point starts, for `call_at`. Compiles or loads it if need be."""
-    if entry not in _addresses:
-        kinds = tuple(map(numba.typeof, arguments))
-        entry.compile(kinds)
-        result = entry.overloads[kinds]
-        _addresses[entry] = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-    return _addresses[entry]
+def _place(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(struct, [_WORD(word)], inbounds=True), kind.as_pointer())
+
+
+def _fixed(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    """An address or a length. Knowing that it never changes, the compiler loads it once for a whole loop."""
+    value = builder.load(_place(builder, struct, word, kind))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+def _array(context: Any, builder: Any, struct: Any, field: Field) -> Any:
+    kind = compiled_type(field.kind, field.dimensions)
+    element = context.get_data_type(kind.dtype)
+    shape = [_fixed(builder, struct, field.word + 1 + axis, _WORD) for axis in range(field.dimensions)]
+    strides = [_WORD(context.get_abi_sizeof(element))]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    array = context.make_array(kind)(context, builder)
+    data = _fixed(builder, struct, field.word, element.as_pointer())
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
+@lower_getattr_generic(_StructType)
+def _get_field(context: Any, builder: Any, kind: Any, struct: Any, name: str) -> Any:
+    field = fields(kind.cls)[name]
+    if field.dimensions:
+        return _array(context, builder, struct, field)
+    if field.kind not in (int, float, bool):
+        return _fixed(builder, struct, field.word, _WORD.as_pointer())
+    value = builder.load(
+        _place(builder, struct, field.word, ir.DoubleType() if field.kind is float else _WORD)
+    )
+    return builder.icmp_signed("!=", value, _WORD(0)) if field.kind is bool else value
+
+
+@lower_setattr_generic(_StructType)
+def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    field = fields(signature.args[0].cls)[name]
+    stored = types.float64 if field.kind is float else types.int64
+    value = context.cast(builder, arguments[1], signature.args[1], stored)
+    builder.store(value, _place(builder, arguments[0], field.word, value.type))
 
 
 @intrinsic
@@ -100,6 +123,5 @@ def _call_at(typing: Any, address: Any, arguments: Any) -> Any:
     return types.float64(types.intp, arguments), generate
 
 
-# call_at(address, arguments) calls an entry point that returns a float. Called by name, it would be
-# copied into each caller and each caller's callers, and optimised again in every one.
+# call_at(address, arguments) calls the `Entry` at that address. A struct's own address may stand for it.
 call_at: Any = _call_at

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
 
-from evlite.numerics.kalman.layout import LANES
+from evlite.numerics.compiled.structs import LANES
 
 
 class _Lanes(types.Type):

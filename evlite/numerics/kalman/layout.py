@@ -1,136 +1,118 @@
-"""The arrays that the kernels work on.
-
-The model, with p signals and m states, is
-
-    y[t]   = c[t] + Z[t] a[t] + e[t]
-    a[t+1] = d[t] + T[t] a[t] + v[t]
-
-The kernels stack the two lines into one vector w[t] = b[t] + A[t] a[t] + noise, with covariance
-Omega[t], which holds H, Q and their cross-covariance alike. A period is then: form the mean and
-covariance of w, and condition on its observed entries one at a time. What is left is the next state.
-
-w has q = m + p rows: the states first, then the signals in reverse. Conditioning runs from the last
-row down, so what remains is always a leading block.
-"""
+"""A system as the kernels' tables. `structs` gives their order of rows."""
 
 from __future__ import annotations
 
-import math
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evlite.numerics.arrays import Floats
+from evlite.numerics.kalman.structs import Equations, Sparse
+from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, PRIOR_COVARIANCE, Place, System
 
-Indices = NDArray[np.uint32]
-
-LANES = 8  # matrix rows are padded to a multiple of this, and processed this many numbers at a time
-
-# Planes of Work.matrices and Work.adjoints that the tape fills. INTERCEPT and PRIOR_MEAN use row 0.
-LOADING, LOADING_TRANSPOSED, NOISE, INTERCEPT, PRIOR_COVARIANCE, PRIOR_MEAN = range(6)
-SYSTEM_PLANES = 6
-# Planes of Work.matrices for the recursions.
-COVARIANCE, LOADED, CROSS, INFORMATION, BACK_LOADED, BACK_CROSS, ZEROS = range(6, 13)
-DIFFUSE, DIFFUSE_ADJOINT, DIFFUSE_VARIANCE, POWER, PRODUCT, SUM, STEADY_COVARIANCE = range(13, 20)
-PLANES = 20
-
-# Rows of Work.vectors.
-MEAN, SCORE, SCRATCH, DIFFUSE_MEAN, SMOOTHED, STEADY_MEAN, SERIES_SUM, KAPPA_SLOPES = range(8)
-VECTORS = 8
-
-# Rows of Work.registers. ENTRY is VALUE + TANGENT: what the matrices are filled from.
-VALUE, TANGENT, ENTRY, ADJOINT, LEFT_PARTIAL, RIGHT_PARTIAL = range(6)
-
-# Columns of Work.pivots: the prediction error, the inverse of its variance, whether the signal
-# was missing, ordinary or used up a diffuse column, and from GAIN on the gain.
-ERROR, PRECISION, KIND, GAIN = range(4)
-MISSING, ORDINARY, INFORMATIVE = 0.0, 1.0, 2.0
-
-# Rows of Work.collapses, for each diffuse column: see `diffuse`.
-CORRECTION, COSINES, SINES, SCALARS = range(4)
-
-# Entries of Work.status. The kernels report the first eight. The caller may set UNSEEN, the prior
-# variance of diffuse columns left at the end, and SOFTNESS: see `start`.
-FAULT, FAULT_PERIOD, FAULT_SIGNAL, EPSILON, KAPPA_GAP, COLUMNS_AT_START, COLUMNS_LEFT, SOLVED = range(8)
-UNSEEN, SOFTNESS = 8, 9
-NO_FAULT, SINGULAR, NEGATIVE, NOT_A_NUMBER, NOT_STATIONARY = range(5)
-
-# Model.prior_kind: the variance kappa of the diffuse states.
-EVIEWS_KAPPA, INFINITE_KAPPA, UNIT_KAPPA = range(3)
-KAPPA_FACTOR = 1e6
+Row = tuple[tuple[int, int], ...]  # the column and register of each entry
 
 
-class Model(NamedTuple):
-    """A model bound to data. Read-only, so threads share it."""
-
-    y: Floats  # (n, p); NaN where missing
-    series: Floats  # (n, s): the columns that the tape loads
-    constants: Floats  # (registers,): the coefficients come first
-    operations: Indices  # (ops, 4): code, result, left, right; those free of series first
-    entries: Indices  # (entries, 4): plane, row, column, register; those free of series first
-    sparsity: Indices  # (2, *): A and A' in compressed rows: q + 1 offsets into the same row, then columns
-    sloped: Indices  # (*, 2): the entries of A that depend on coefficients
-    diffuse_size: Floats  # (m,): the prior standard deviation over sqrt(kappa); 0 unless diffuse
-    steady: Indices  # (*,): the states whose start is solved from the steady state
-    states: int
-    coefficients: int
-    fixed_operations: int
-    fixed_entries: int
-    prior_kind: int
-    solves_mean: bool
-    solves_covariance: bool
+def sparse(rows: Sequence[Iterable[tuple[int, int]]]) -> Sparse:
+    listed = [list(row) for row in rows]
+    pairs = _table([pair for row in listed for pair in row], 2)
+    return Sparse(starts=np.cumsum([0, *map(len, listed)]), columns=pairs[:, 0], registers=pairs[:, 1])
 
 
-class Work(NamedTuple):
-    """One thread's scratch space. Q is q padded. An array with no rows is not recorded."""
-
-    matrices: Floats  # (PLANES, Q, Q)
-    adjoints: Floats  # (SYSTEM_PLANES, Q, Q): derivatives of the log likelihood
-    vectors: Floats  # (VECTORS, Q)
-    registers: Floats  # (6, registers)
-    status: Floats
-    terms: Floats  # (n,): each period's log likelihood, when asked for
-    pivots: Floats  # (n, p, GAIN + q)
-    collapses: Floats  # (m, 4, Q)
-    trail: Floats  # (n, 2m + 1, q): P A', the diffuse columns, the state's mean; only if `sloped`
-    record: Floats  # (n, RECORDS, q + 1, q)
+def _table(rows: Sequence[Any], width: int) -> Any:
+    return np.array(rows, dtype=np.uint32).reshape(-1, width)
 
 
-def aligned_zeros(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no row of lanes straddles two."""
-    size = math.prod(shape)
-    raw = np.zeros(size + LANES)
-    start = -raw.ctypes.data % (8 * LANES) // 8
-    return raw[start : start + size].reshape(shape)
+def layout_of(
+    system: System,
+    varying: tuple[bool, ...],
+    own_priors: bool,
+    carried: tuple[Row, ...] = (),
+    stacked: bool = False,
+) -> Layout:
+    """`varying` says which inputs are series. The `carried` combinations of the state ride in the stack, so
+    that stacked signals update them. With `stacked`, no signal is separate."""
+    key = (varying, own_priors, carried, stacked)
+    if key not in system.layouts:
+        system.layouts[key] = Layout(system, *key)
+    return system.layouts[key]
 
 
-def new_work(model: Model, *, backward: bool = True, record: bool = False) -> Work:
-    (n, p), m = model.y.shape, model.states
-    q = m + p
-    padded = -(-q // LANES) * LANES
-    return Work(
-        matrices=aligned_zeros(PLANES, padded, padded),
-        adjoints=aligned_zeros(SYSTEM_PLANES, padded, padded),
-        vectors=aligned_zeros(VECTORS, padded),
-        registers=np.zeros((6, len(model.constants))),
-        status=np.zeros(10),
-        terms=np.zeros(n),
-        pivots=np.zeros((n if backward else 1, p, GAIN + q)),
-        collapses=np.zeros((m, 4, padded)),
-        trail=np.zeros((n if backward and len(model.sloped) else 0, 2 * m + 1, q)),
-        record=np.zeros((n if record else 0, RECORDS, q + 1, q)),
-    )
+class Layout:
+    def __init__(
+        self,
+        system: System,
+        varying: tuple[bool, ...],
+        own_priors: bool,
+        carried: tuple[Row, ...],
+        stacked: bool,
+    ) -> None:
+        tape, m = system.tape, system.states
+        self.system, self.zero, self.one = system, len(tape.constants), len(tape.constants) + 1
+        self.constants = np.array([*tape.constants, 0.0, 1.0])
+        series = [register for register, varies in zip(tape.inputs, varying, strict=True) if varies]
+        self.moving = tape.reached_from(series)
+        tied = {row for matrix, row, column in system.entries if matrix == NOISE and row != column}
+        signals = range(m, m + system.signals)
+        separate, others = (
+            [row for row in signals if (stacked or row in tied) == how] for how in (False, True)
+        )
+        self.signal_order = np.array(separate + others, dtype=int) - m
+        self.stack = m + len(carried) + len(others)
+        # For each of the kernels' rows the system's, or -1.
+        self.rows = [*range(m), *[-1] * len(carried), *others[::-1], *separate]
+        self.loadings: list[list[tuple[int, int]]] = [[] for _ in range(m + system.signals)]  # by system row
+        for (matrix, row, column), register in system.entries.items():
+            if matrix == LOADING:
+                self.loadings[row].append((column, register))
+        extra = iter(carried)
+        loading = [self.loadings[row] if row >= 0 else list(next(extra)) for row in self.rows]
+        operations, fixed = tape.by_period(series)
+        self.equations = Equations(
+            states=m,
+            stack=self.stack,
+            separate=len(separate),
+            operations=operations,
+            fixed_operations=fixed,
+            loading=sparse(loading),
+            transposed=sparse(_transposed(loading[: self.stack], m)),
+            intercepts=[system.entries.get(Place(INTERCEPT, row), self.zero) for row in self.rows],
+            variances=[system.entries.get(Place(NOISE, row, row), self.zero) for row in self.rows],
+            prior_covariance=_table(self._entries(PRIOR_COVARIANCE) if own_priors else [], 3),
+            **self._noise(),
+            **self._estimated_loadings(loading),
+        )
+
+    def _entries(self, wanted: str) -> list[tuple[int, int, int]]:
+        """Row, column and register of each entry of a covariance within the stack."""
+        places = {row: place for place, row in enumerate(self.rows[: self.stack])}
+        return [
+            (places[row], places[column], register)
+            for (matrix, row, column), register in self.system.entries.items()
+            if matrix == wanted and row in places
+        ]
+
+    def _noise(self) -> dict[str, Any]:
+        noise = sorted(self._entries(NOISE), key=lambda entry: entry[2] in self.moving)
+        estimated = [entry for entry in noise if entry[0] >= entry[1] and entry[2] in self.system.estimated]
+        fixed = sum(entry[2] not in self.moving for entry in noise)
+        return {"noise": _table(noise, 3), "fixed_noise": fixed, "estimated_noise": _table(estimated, 3)}
+
+    def _estimated_loadings(self, loading: list[list[tuple[int, int]]]) -> dict[str, Any]:
+        m, estimated = self.system.states, self.system.estimated
+        rows = [[entry for entry in row if entry[1] in estimated] for row in loading]
+        steps = [[(state, [(m, register)]) for state, register in row] for row in rows[self.stack :]]
+        steps.append([pair for pair in enumerate(_transposed(rows[: self.stack], m)) if pair[1]])
+        return {
+            "kept_starts": np.cumsum([0, *map(len, steps)]),
+            "kept_states": [state for step in steps for state, _ in step],
+            "estimated_loading": sparse([entries for step in steps for _, entries in step]),
+        }
 
 
-# Planes of Work.record, each (q + 1, q): a matrix, with a vector in the last row.
-# BEFORE and AFTER conditioning: the covariance and mean of w, and its diffuse columns as rows.
-# BACKWARD: N and r. BACKWARD_DIFFUSE: Y as rows, and rho. DIFFUSE_POSTERIOR: W.
-BEFORE, BEFORE_DIFFUSE, AFTER, AFTER_DIFFUSE, BACKWARD, BACKWARD_DIFFUSE, DIFFUSE_POSTERIOR = range(7)
-RECORDED_LOADING, RECORDED_NOISE = 7, 8  # the second with the intercept
-RECORDS = 9
-
-
-def signal_rows(states: int, signals: int) -> Any:
-    """The row of w for each signal."""
-    return states + signals - 1 - np.arange(signals)
+def _transposed(rows: list[list[tuple[int, int]]], width: int) -> list[list[tuple[int, int]]]:
+    columns: list[list[tuple[int, int]]] = [[] for _ in range(width)]
+    for index, row in enumerate(rows):
+        for column, register in row:
+            columns[column].append((index, register))
+    return columns

@@ -1,53 +1,53 @@
-"""The log likelihood, its gradient, and its terms period by period."""
+"""The entry point: the log likelihood, its gradient, and its terms period by period."""
 
 from __future__ import annotations
 
 import math
 
-from evlite.numerics.arrays import Floats
-from evlite.numerics.compiled.kernels import entry_point
-from evlite.numerics.compiled.lanes import store, zero_lanes
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.backward import run_backward
-from evlite.numerics.kalman.forward import run_filter
-from evlite.numerics.kalman.layout import LANES, Model, Work
-from evlite.numerics.kalman.start import pull_back_start, set_start
-from evlite.numerics.tape.kernels import fill_system, pull_back
+from evlite.numerics.compiled.kernels import kernel
+from evlite.numerics.kalman.filter import enter_period, run_filter
+from evlite.numerics.kalman.smoother import run_smoother
+from evlite.numerics.kalman.start import add_start_slopes, set_start
+from evlite.numerics.kalman.structs import (
+    FOLDED_TOO_SOON,
+    NO_FAULT,
+    NOT_STATIONARY,
+    START_ONLY,
+    WITH_SMOOTHER,
+    Work,
+)
+from evlite.numerics.maximiser.likelihood import WITH_GRADIENT, WITH_TERMS, Point
+from evlite.numerics.tape.kernels import run_backward, set_registers
 
-# What `evaluate` works out besides the log likelihood.
-VALUE_ONLY, WITH_GRADIENT, WITH_TERMS, START_ONLY = range(4)
 
-
-@entry_point
-def evaluate(model: Model, work: Work, theta: Floats, gradient: Floats, wanted: int) -> float:
-    """The log likelihood at `theta` (k,), or NaN where it is undefined.
-
-    WITH_GRADIENT fills `gradient` (k,) and WITH_TERMS fills `work.terms`. The matrices are first
-    moved along the tangent in `work.registers`, which is zero except while scores are taken.
-    """
-    registers, adjoints = work.registers, work.adjoints
-    for i in range(len(model.constants)):
-        registers[at.VALUE, i] = theta[i] if i < len(theta) else model.constants[i]
-        registers[at.ENTRY, i] = registers[at.VALUE, i] + registers[at.TANGENT, i]
-        registers[at.ADJOINT, i] = 0.0
-    fill_system(model.operations, model.entries, model.series[0], registers, work.matrices)
-    if not set_start(model, work):
-        work.status[at.FAULT] = at.NOT_STATIONARY
+@kernel
+def _filter_from_start(work: Work, point: Point, wanted: int) -> float:
+    enter_period(work, 0, 0, 0)
+    work.fault = NO_FAULT if set_start(work, point) else NOT_STATIONARY
+    if work.fault != NO_FAULT:
         return math.nan
-    work.status[at.FAULT] = at.NO_FAULT
-    if wanted == START_ONLY:
-        return 0.0
-    value = run_filter(model, work, wanted == WITH_TERMS)
-    if wanted != WITH_GRADIENT or math.isnan(value):
-        return value
+    return 0.0 if wanted == START_ONLY else run_filter(work, point.terms, wanted == WITH_TERMS)
 
-    for plane in range(at.SYSTEM_PLANES):
-        for i in range(adjoints.shape[1]):
-            for block in range(0, adjoints.shape[2], LANES):
-                store(adjoints[plane], i, block, zero_lanes())
-    run_backward(model, work)
-    pull_back_start(model, work)
-    pull_back(model.operations, model.entries, registers, adjoints)
-    for i in range(len(theta)):
-        gradient[i] = registers[at.ADJOINT, i]
+
+@kernel
+def evaluate(work: Work, point: Point, wanted: int) -> float:
+    """See `maximiser.likelihood`. Where it gives NaN, `work.fault` has the cause."""
+    delta, operations, earliest = work.diffuse, work.equations.operations, work.diffuse.earliest_fold
+    set_registers(work.registers, work.constants, point.theta, point.tangent)
+    for i in range(len(delta.largest)):
+        delta.largest[i] = 0.0
+    while True:
+        value = _filter_from_start(work, point, wanted)
+        if work.fault != FOLDED_TOO_SOON:
+            break
+        delta.earliest_fold = max(2 * delta.fold_period + 1, work.fault_period)
+    delta.earliest_fold = earliest
+    if math.isnan(value) or (wanted != WITH_GRADIENT and wanted != WITH_SMOOTHER):
+        return value
+    run_smoother(work, wanted == WITH_GRADIENT)
+    if wanted == WITH_GRADIENT:
+        add_start_slopes(work)
+        run_backward(operations, 0, len(operations), work.registers)
+        for i in range(len(point.theta)):
+            point.gradient[i] = work.registers.adjoint[i]
     return value

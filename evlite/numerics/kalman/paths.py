@@ -1,225 +1,178 @@
-"""Everything the filter and smoother say about each period, as dense arrays."""
+"""What the filter and smoother say of each period. Each request is one run, which keeps only its result."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman import augmented
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.layout import Model, new_work
-from evlite.numerics.kalman.system import started_at
+from evlite.numerics.arrays import Floats, Mask
+from evlite.numerics.compiled.entries import Entry, prepare
+from evlite.numerics.compiled.structs import padded
+from evlite.numerics.kalman.dynamics import Matrices
+from evlite.numerics.kalman.layout import Layout, Row, sparse
+from evlite.numerics.kalman.model import EVALUATE, Model
+from evlite.numerics.kalman.moments import Moments
+from evlite.numerics.kalman.structs import (
+    DISTURBANCES,
+    PREDICTED,
+    SMOOTHED,
+    UPDATED,
+    WITH_SMOOTHER,
+    Record,
+)
+from evlite.numerics.maximiser.likelihood import VALUE_ONLY, Evaluator, Point
 
-# P - P N P loses twice the digits by which a variance later shrinks. Beyond this ratio, see `augmented`.
-LARGEST_SHRINKAGE = 1e3
-
-
-class Moments(NamedTuple):
-    """A mean (n, r) and a covariance (n, r, r) for each period. An infinite variance is NaN."""
-
-    mean: Floats
-    covariance: Floats
-
-    @property
-    def variance(self) -> Floats:
-        return np.diagonal(self.covariance, axis1=1, axis2=2)
-
-    @property
-    def se(self) -> Floats:
-        return np.sqrt(np.maximum(self.variance, 0.0))
-
-    @property
-    def standardised(self) -> Floats:
-        se = self.se
-        return np.divide(self.mean, se, out=np.full_like(se, np.nan), where=se > 0)
-
-    def part(self, rows: Any) -> Moments:
-        return Moments(self.mean[:, rows], self.covariance[:, rows][:, :, rows])
-
-    def through(self, loading: Floats, intercept: Floats | float = 0.0) -> Moments:
-        """The moments of intercept + loading x, for a loading of shape (n, rows, r) or (rows, r)."""
-        unknown = np.isnan(self.covariance)
-        covariance = loading @ np.where(unknown, 0.0, self.covariance) @ transposed(loading)
-        if unknown.any():
-            covariance[np.abs(loading) @ unknown @ transposed(np.abs(loading)) > 0] = np.nan
-        return Moments(intercept + times(loading, self.mean), covariance)
-
-
-class Matrices(NamedTuple):
-    """The stacked system of each period, with the m states first and then the p signals in order."""
-
-    loading: Floats  # (n, m + p, m): T above Z
-    intercept: Floats  # (n, m + p): d above c
-    noise: Floats  # (n, m + p, m + p): the joint covariance of v and e
-
-
-def transposed(matrices: Floats) -> Floats:
-    return np.swapaxes(matrices, -1, -2)
-
-
-def times(matrices: Floats, vectors: Floats) -> Floats:
-    return (matrices @ vectors[..., None])[..., 0]
+RECORD = Entry("evlite.numerics.kalman.recorder", "record", "state space")
+NEXT = -1  # a[t+1] given the data up to t
+MOST_KEPT = 2**24  # numbers; the smoother takes rows a few at a time to stay below this
 
 
 class Paths:
-    """Runs the filter and smoother on a model bound with `watch_states`.
+    """Results start at period `first`. Check `log_likelihood`: if it is NaN, `fault` has the cause."""
 
-    Check `log_likelihood` first: if it is NaN, `status` has the cause and the paths mean nothing.
-    """
+    def __init__(self, model: Model, theta: Floats, first: int = 0) -> None:
+        prepare(EVALUATE, RECORD)
+        self.model, self.theta, self.first, self.states = model, theta, first, model.system.states
+        evaluator = Evaluator(model)
+        self.log_likelihood = evaluator.value(theta)
+        self.fault = model.fault(evaluator.work)
+        self.kappa = float(evaluator.work.diffuse.priors[:1].sum())  # where any state is diffuse
+        # Going backward, P - P N P loses twice the digits by which a variance shrinks, so delta is best
+        # carried to the end. That fails only where the filter is unstable while delta is taken as known.
+        self._carries_to_end = True
 
-    def __init__(self, model: Model, theta: Floats) -> None:
-        self._model, self._theta = model, theta
-        m = self.states = model.states
-        rows = at.signal_rows(m, model.y.shape[1])
-        self.y = model.y[:, : len(rows) - m]
-        self._signals, self._watched = rows[: len(rows) - m], rows[len(rows) - m :]
-        self._stacked = np.concatenate([np.arange(m), self._signals])
-        self.log_likelihood, work = self._run(unseen=0.0)
-        self.status, self._record, self._pivots = work.status, work.record, work.pivots
-        self._epsilon = float(work.status[at.EPSILON])
-        self._is_prior = model.prior_kind == at.UNIT_KAPPA
+    def _run(self, kind: int, layout: Layout, rows: Sequence[Row], width: int) -> tuple[Floats, Floats]:
+        """Means (n, r), and covariances (n, r, width)."""
+        model, count, backward = self.model, len(rows), kind in (SMOOTHED, DISTURBANCES)
+        n, size, d = model.periods - self.first, padded(max(layout.stack, 1)), padded(model.most_diffuse)
+        kept = n if kind == SMOOTHED else 1
+        record = Record(
+            kind=kind,
+            recorder=RECORD.address,
+            first=self.first,
+            rows=sparse(rows),
+            mean=np.zeros((n, count)),
+            covariance=np.zeros((n, count, width)),
+            cross=(kept, count, size),
+            columns=(kept, count, d),
+            product=(count, size),
+            **dict.fromkeys(("peaks", "left", "right"), (count, d)),
+        )
+        work = model.work_for(layout, backward=backward, gradient=False, record=record)
+        work.diffuse.earliest_fold = model.periods if backward and self._carries_to_end else 0
+        point = Point.of(model.coefficients, 0)
+        point.theta[:] = self.theta
+        value = EVALUATE(work, point, WITH_SMOOTHER if backward else VALUE_ONLY)
+        if work.diffuse.earliest_fold and not math.isclose(
+            value, self.log_likelihood, rel_tol=1e-10, abs_tol=1e-8
+        ):
+            self._carries_to_end = False
+            return self._run(kind, layout, rows, width)
+        return record.mean, record.covariance
 
-    def _run(self, unseen: float) -> tuple[float, at.Work]:
-        from evlite.numerics.kalman.likelihood import WITH_GRADIENT, evaluate
+    def _recorded(self, kind: int, rows: Sequence[Row], width: int) -> tuple[Floats, Floats]:
+        layout, m = self.model.layout(), self.states
+        if kind == UPDATED:
+            return self._run(
+                kind, self.model.layout(tuple(rows)), self._units(range(m, m + len(rows))), width
+            )
+        if kind != SMOOTHED or width > 1 or not rows:
+            return self._run(UPDATED if kind == NEXT else kind, layout, rows, width)
+        step = max(MOST_KEPT // (self.model.periods * (m + self.model.most_diffuse + 1)), 1)
+        parts = [self._run(kind, layout, rows[at : at + step], width) for at in range(0, len(rows), step)]
+        return np.hstack([mean for mean, _ in parts]), np.hstack([variance for _, variance in parts])
 
-        work = new_work(self._model, record=True)
-        work.status[at.UNSEEN] = unseen
-        return evaluate(self._model, work, self._theta, np.empty_like(self._theta), WITH_GRADIENT), work
+    def _moments(self, kind: int, rows: Sequence[Row]) -> Moments:
+        mean, variance = self._recorded(kind, rows, 1)
+        return Moments(mean, variance[:, :, 0], lambda: self._recorded(kind, rows, len(rows))[1])
 
-    def _plane(self, plane: int, rows: Any, columns: Any) -> tuple[Floats, Floats]:
-        recorded = self._record[:, plane]
-        return recorded[:, -1, columns], recorded[:, rows][:, :, columns]
+    def _units(self, states: Any) -> list[Row]:
+        return [((state, self.model.layout().one),) for state in states]
 
-    def _columns(self, plane: int, rows: Any) -> Floats:
-        """(n, rows, m): diffuse columns, or their adjoints."""
-        return transposed(self._record[:, plane, : self.states][:, :, rows])
+    @cached_property
+    def _signal_rows(self) -> list[Row]:
+        return [tuple(row) for row in self.model.layout().loadings[self.states :]]
 
-    def _with_diffuse(self, moments: tuple[Floats, Floats], outer: Floats) -> Moments:
-        """Add kappa times `outer` to a covariance."""
-        mean, covariance = moments
-        if self._epsilon > 0:
-            return Moments(mean, covariance + outer / self._epsilon)
-        return Moments(mean, np.where(outer != 0, np.nan, covariance))
+    def sums(self, kind: int, members: Sequence[Sequence[int]]) -> Moments:
+        """The PREDICTED, UPDATED or SMOOTHED sum of each set of states."""
+        return self._moments(kind, [sum(self._units(states), ()) for states in members])
 
-    def _filtered(self, plane: int, rows: Any) -> Moments:
-        columns = self._columns(plane + 1, rows)
-        return self._with_diffuse(self._plane(plane, rows, rows), columns @ transposed(columns))
+    @cached_property
+    def smoothed_means(self) -> Floats:
+        """(n, m + p): the states, and the signals without their errors. Much quicker than their variances."""
+        mean = self._recorded(SMOOTHED, self._units(range(self.states)) + self._signal_rows, 0)[0]
+        mean[:, self.states :] += self.matrices.intercept[:, self.states :]
+        return mean
 
     @cached_property
     def matrices(self) -> Matrices:
-        intercept, noise = self._plane(at.RECORDED_NOISE, self._stacked, self._stacked)
-        return Matrices(
-            self._plane(at.RECORDED_LOADING, self._stacked, slice(self.states))[1], intercept, noise
-        )
+        return Matrices(self.model.during(slice(self.first, None)), self.theta)
 
     @cached_property
     def predicted_state(self) -> Moments:
         """a[t] given the data up to t-1."""
-        return self._filtered(at.BEFORE, self._watched)
+        return self._moments(PREDICTED, self._units(range(self.states)))
 
     @cached_property
     def filtered_state(self) -> Moments:
-        return self._filtered(at.AFTER, self._watched)
+        return self._moments(UPDATED, self._units(range(self.states)))
 
     @cached_property
     def next_state(self) -> Moments:
-        """a[t+1] given the data up to t."""
-        return self._filtered(at.AFTER, np.arange(self.states))
-
-    @cached_property
-    def predicted_signal(self) -> Moments:
-        return self._filtered(at.BEFORE, self._signals)
-
-    @cached_property
-    def prediction_error(self) -> Moments:
-        return Moments(self.y - self.predicted_signal.mean, self.predicted_signal.covariance)
-
-    @cached_property
-    def is_diffuse(self) -> Any:
-        """(n, p): whether a signal's prediction still rests on a diffuse prior."""
-        return self._columns(at.BEFORE_DIFFUSE, self._signals).any(axis=2) & (not self._is_prior)
-
-    def _loses_digits(self) -> bool:
-        if not self.status[at.COLUMNS_AT_START] or (self.status[at.COLUMNS_LEFT] and not self._epsilon):
-            return False
-        variances = self._record[:, at.BEFORE, self._watched, self._watched]
-        shrunk = variances.max(axis=0) > LARGEST_SHRINKAGE * variances[-1]
-        return bool((shrunk & (variances[-1] > 0)).any())
-
-    @cached_property
-    def _augmented(self) -> tuple[Moments, Floats, Floats] | None:
-        """The smoothed state, r and N by the augmented smoother, if the kernels' own are not good enough."""
-        if not self._loses_digits():
-            return None
-        watched, stacked, epsilon = self._watched, self._stacked, self._epsilon
-        columns = self._record[0, at.BEFORE_DIFFUSE, : int(self.status[at.COLUMNS_AT_START])][:, watched].T
-        usual = np.median(self._record[:, at.BEFORE, self._signals, self._signals], axis=0)
-        usual = np.where(usual > 0, usual, np.inf)
-        carried = augmented.moderate_variances(columns, self.matrices.loading, usual, epsilon)
-        first = self._record[0, at.BEFORE]
-        covariance = first[np.ix_(watched, watched)] + (columns * carried) @ columns.T
-        plain = Paths(started_at(self._model, first[-1, watched], covariance), self._theta)
-        if np.isnan(plain.log_likelihood):
-            return None
-        loading = self._record[:, at.RECORDED_LOADING, :-1, : self.states]
-        found = augmented.correction(columns, epsilon / (1 - epsilon * carried), loading, plain._pivots)
-        state, (r, n), score = plain.smoothed_state, plain._scores(), found.score[:, stacked]
-        response = found.predicted + plain._plane(at.BEFORE, watched, stacked)[1] @ score
-        state = Moments(
-            state.mean + response @ found.mean, state.covariance + response @ transposed(response)
-        )
-        return state, r + score @ found.mean, n - score @ transposed(score)
-
-    def _scores(self) -> tuple[Floats, Floats]:
-        """r (n, m + p) and N (n, m + p, m + p): see `backward`."""
-        if self._augmented is not None:
-            return self._augmented[1:]
-        return self._plane(at.BACKWARD, self._stacked, self._stacked)
+        return self._moments(NEXT, self._units(range(self.states)))
 
     @cached_property
     def smoothed_state(self) -> Moments:
-        """a + P r and P - P N P, with P = S + kappa B B' multiplied out: see `diffuse`."""
-        if self._augmented is not None:
-            return self._augmented[0]
-        stacked, watched, m = self._stacked, self._watched, self.states
-        r, n = self._scores()
-        mean, covariance = self._plane(at.BEFORE, watched, watched)
-        cross = self._plane(at.BEFORE, watched, stacked)[1]
-        columns, y = self._columns(at.BEFORE_DIFFUSE, watched), self._columns(at.BACKWARD_DIFFUSE, stacked)
-        rho, w = self._plane(at.DIFFUSE_POSTERIOR, slice(m), slice(m))
-        mixed = cross @ y @ transposed(columns)
-        mean = mean + times(cross, r) + times(columns, rho)
-        covariance = covariance - cross @ n @ transposed(cross) - mixed - transposed(mixed)
-        covariance += columns @ w @ transposed(columns)
-        if not self.status[at.COLUMNS_LEFT]:
-            return Moments(mean, covariance)
-        # Directions that the data never reveal keep their prior. A second run finds them in W.
-        scale = 1 + np.abs(w).max()
-        unseen = (self._run(unseen=scale)[1].record[:, at.DIFFUSE_POSTERIOR, :m, :m] - w) / scale
-        outer = columns @ unseen @ transposed(columns)
-        size = np.linalg.norm(columns, axis=2)
-        outer[np.abs(outer) <= 1e-13 * size[:, :, None] * size[:, None, :]] = 0.0
-        return self._with_diffuse((mean, covariance), outer)
+        return self._moments(SMOOTHED, self._units(range(self.states)))
+
+    def _signal(self, kind: int) -> Moments:
+        moments = self._moments(kind, self._signal_rows)
+        return moments.about(moments.mean + self.matrices.intercept[:, self.states :])
+
+    @cached_property
+    def predicted_signal(self) -> Moments:
+        signal, m, matrices = self._signal(PREDICTED), self.states, self.matrices
+        variance = signal.variance + matrices.variances[:, m:]
+        return Moments(signal.mean, variance, lambda: signal.covariance + matrices.noise[:, m:, m:])
 
     @cached_property
     def smoothed_signal(self) -> Moments:
         """c + Z a[t], without the signal's own error."""
-        m, matrices = self.states, self.matrices
-        return self.smoothed_state.through(matrices.loading[:, m:], matrices.intercept[:, m:])
+        return self._signal(SMOOTHED)
+
+    @cached_property
+    def prediction_error(self) -> Moments:
+        return self.predicted_signal.about(self.model.y[self.first :] - self.predicted_signal.mean)
+
+    @cached_property
+    def is_diffuse(self) -> Mask:
+        """(n, p): whether a signal's prediction still rests on a diffuse prior."""
+        exact = replace(self.model, start=self.model.start._replace(exact=True))
+        return np.isnan(Paths(exact, self.theta, self.first).predicted_signal.variance)
 
     @cached_property
     def disturbances(self) -> Moments:
-        """The smoothed (v[t], e[t]), Omega r, and the variance of that estimate, Omega N Omega.
+        """The smoothed (v[t], e[t]), and the variance of that estimate.
 
         Their ratio is the auxiliary residual of Harvey and Koopman (1992).
         """
-        (r, n), noise = self._scores(), self.matrices.noise
-        return Moments(times(noise, r), noise @ n @ noise)
+
+        def run(whole: bool) -> tuple[Floats, Floats]:
+            layout = self.model.layout(stacked=whole)
+            order = np.argsort(layout.rows)
+            mean, covariance = self._run(DISTURBANCES, layout, [()] * len(order), len(order) if whole else 1)
+            return mean[:, order], covariance[:, order][:, :, order if whole else 0]
+
+        return Moments(*run(False), lambda: run(True)[1])
 
     @cached_property
     def conditional_disturbances(self) -> Moments:
         """The smoothed (v[t], e[t]) with their variance given the data, Omega - Omega N Omega."""
-        return Moments(self.disturbances.mean, self.matrices.noise - self.disturbances.covariance)
+        smoothed, matrices = self.disturbances, self.matrices
+        variance = matrices.variances - smoothed.variance
+        return Moments(smoothed.mean, variance, lambda: matrices.noise - smoothed.covariance)

@@ -4,78 +4,100 @@ from __future__ import annotations
 
 import math
 
-from evlite.numerics.arrays import Floats
 from evlite.numerics.compiled.algebra import dot
 from evlite.numerics.compiled.kernels import call_at, kernel
-from evlite.numerics.kalman.layout import TANGENT, Model, Work
-from evlite.numerics.kalman.likelihood import WITH_GRADIENT, WITH_TERMS
-from evlite.numerics.maximiser import search as at
+from evlite.numerics.maximiser.factorisations import diagonalise, factorise
+from evlite.numerics.maximiser.likelihood import WITH_GRADIENT, WITH_TERMS
 from evlite.numerics.maximiser.search import Search
-from evlite.numerics.maximiser.steps import diagonalise
 
-SMALLEST_EIGENVALUE = 1e-8  # of the Hessian scaled to a unit diagonal
+FLAT = 1e-4  # an eigenvalue of the scaled Hessian below this may hide higher ground
+SMALLEST_EIGENVALUE = 1e-8
 SCORE_CHANGE = 1e-5  # how far a difference should move the period that it moves most
 
 
 @kernel
-def evaluate(model: Model, work: Work, search: Search, theta: Floats, gradient: Floats, wanted: int) -> float:
-    """See `statespace.likelihood.evaluate`."""
-    return call_at(search.likelihood, (model, work, theta, gradient, wanted))
+def evaluate(search: Search, wanted: int) -> float:
+    """The likelihood at the trial point."""
+    return call_at(search.likelihood, (search.work, search.trial, wanted))
 
 
 @kernel
-def measure_hessian(model: Model, work: Work, search: Search, theta: Floats) -> None:
-    """Difference the gradient. Leaves the eigensystem of minus the scaled Hessian in AXES and
-    EIGENVALUES, and in CURVATURE the same matrix with each eigenvalue made positive."""
-    vectors, hessian, curvature = search.vectors, search.matrices[at.FACTOR], search.matrices[at.CURVATURE]
-    gradient, moved, scale = vectors[at.GRADIENT], vectors[at.TRIAL_GRADIENT], vectors[at.SCALE]
-    k = len(theta)
-    for i in range(k):
-        held = theta[i]
-        # Uphill, so that at a kink, such as the one in kappa, the difference sees the far side.
-        step = math.copysign(1e-7 * max(abs(held), 1e-3 * search.reach[0, i]), gradient[i])
-        for _ in range(2):
-            theta[i] = held + step
-            defined = not math.isnan(evaluate(model, work, search, theta, moved, WITH_GRADIENT))
-            if defined:
-                break
-            step = -step
-        for j in range(k):
-            entry = (gradient[j] - moved[j]) / (theta[i] - held)
-            hessian[i, j] = entry if defined and abs(entry) < 1e300 else 0.0
-        theta[i] = held
-        vectors[at.FLATNESS, i] = hessian[i, i] * vectors[at.CAP, i] ** 2
-        scale[i] = math.sqrt(max(abs(vectors[at.FLATNESS, i]), 1e-12)) / vectors[at.CAP, i]
-    for i in range(k):
-        for j in range(i + 1):
-            hessian[i, j] = hessian[j, i] = 0.5 * (hessian[i, j] + hessian[j, i]) / (scale[i] * scale[j])
-    axes, values = search.matrices[at.AXES], vectors[at.EIGENVALUES]
-    diagonalise(hessian, axes, values)
-    for i in range(k):
-        for j in range(k):
-            total = 0.0
-            for e in range(k):
-                total += axes[e, i] * max(abs(values[e]), SMALLEST_EIGENVALUE) * axes[e, j]
-            curvature[i, j] = total * scale[i] * scale[j]
+def _return_to_theta(search: Search) -> None:
+    for i in range(len(search.theta)):
+        search.trial.theta[i] = search.theta[i]
 
 
 @kernel
-def _terms_along(model: Model, work: Work, search: Search, theta: Floats, i: int, step: float) -> bool:
-    """Fill `work.terms` with the matrices moved along coefficient i's tangent. False if undefined."""
-    work.registers[TANGENT, i] = step
-    value = evaluate(model, work, search, theta, search.vectors[at.TRIAL_GRADIENT], WITH_TERMS)
-    work.registers[TANGENT, i] = 0.0
+def is_held(search: Search, i: int) -> bool:
+    """Whether a coefficient is on a bound, with the likelihood rising beyond it."""
+    slope, value = search.gradient[i], search.theta[i]
+    return (slope < 0 and value <= search.bounds[0, i]) or (slope > 0 and value >= search.bounds[1, i])
+
+
+@kernel
+def _difference_gradient(search: Search, i: int) -> None:
+    """Fill row i of minus the Hessian, in `curvature`."""
+    trial, here, gradient, defined = search.trial, search.theta[i], search.gradient, False
+    # Uphill, so that at a kink the difference sees the far side.
+    step = math.copysign(1e-7 * max(abs(here), 1e-3 * search.reach[0, i]), gradient[i])
+    step = step if search.bounds[0, i] <= here + step <= search.bounds[1, i] else -step
+    for _ in range(2):
+        trial.theta[i], step = here + step, -step
+        defined = not math.isnan(evaluate(search, WITH_GRADIENT))
+        if defined:
+            break
+    for j in range(len(gradient)):
+        entry = (gradient[j] - trial.gradient[j]) / (trial.theta[i] - here)
+        search.curvature[i, j] = entry if defined and abs(entry) < 1e300 else 0.0
+    trial.theta[i] = here
+
+
+@kernel
+def measure_hessian(search: Search) -> None:
+    """Leaves minus the Hessian in `curvature`, with each eigenvalue made positive."""
+    curvature, scaled, scale, k = search.curvature, search.factor, search.scale, len(search.theta)
+    _return_to_theta(search)
+    for i in range(k):
+        _difference_gradient(search, i)
+        search.flatness[i] = curvature[i, i] * search.cap[i] ** 2
+        scale[i] = math.sqrt(max(abs(search.flatness[i]), 1e-12)) / search.cap[i]
+        search.shift[i], search.held[i] = -FLAT * scale[i] ** 2, is_held(search, i)
+    for i in range(k):
+        for j in range(i):
+            free = search.held[i] == 0 and search.held[j] == 0
+            curvature[i, j] = curvature[j, i] = 0.5 * (curvature[i, j] + curvature[j, i]) * free
+        search.eigenvalues[i] = 1.0
+    if factorise(curvature, search.shift, search.factor):  # nothing is flat, so eigenvectors are not needed
+        return
+    for i in range(k):
+        for j in range(k):
+            scaled[i, j], curvature[i, j] = curvature[i, j] / (scale[i] * scale[j]), 0.0
+    diagonalise(scaled, search.axes, search.eigenvalues)
+    for e in range(k):
+        axis, size = search.axes[e], max(abs(search.eigenvalues[e]), SMALLEST_EIGENVALUE)
+        for i in range(k):
+            weight = size * axis[i] * scale[i]
+            for j in range(k):
+                curvature[i, j] += weight * axis[j] * scale[j]
+
+
+@kernel
+def _terms_along(search: Search, i: int, step: float) -> bool:
+    """Fill the trial's terms, moved along coefficient i's tangent. False if they are undefined."""
+    search.trial.tangent[i] = step
+    value = evaluate(search, WITH_TERMS)
+    search.trial.tangent[i] = 0.0
     return not math.isnan(value)
 
 
 @kernel
-def _scores_repeat(model: Model, work: Work, search: Search, theta: Floats, i: int, step: float) -> bool:
+def _scores_repeat(search: Search, i: int, step: float) -> bool:
     """Whether central differences with another step give much the same scores, as round-off would not."""
-    scores, ahead, terms = search.scores[i], search.scores[len(theta) + 1], work.terms
-    defined = _terms_along(model, work, search, theta, i, step)
+    scores, ahead, terms = search.scores[i], search.other_terms, search.trial.terms
+    defined = _terms_along(search, i, step)
     for t in range(len(terms)):
         ahead[t] = terms[t]
-    defined &= _terms_along(model, work, search, theta, i, -step)
+    defined &= _terms_along(search, i, -step)
     gap = size = 0.0
     for t in range(len(terms)):
         gap, size = gap + abs((ahead[t] - terms[t]) / (2 * step) - scores[t]), size + abs(scores[t])
@@ -83,45 +105,54 @@ def _scores_repeat(model: Model, work: Work, search: Search, theta: Floats, i: i
 
 
 @kernel
-def measure_scores(model: Model, work: Work, search: Search, theta: Floats) -> None:
-    """Each period's gradient, by central differences.
-
-    The matrices move along their tangent rather than through the coefficient, and the step adapts.
-    So a variance of exp(-40) still gets an accurate score, which no step in the coefficient could give.
-    """
-    terms, n, base, target = work.terms, len(work.terms), search.scores[len(theta)], SCORE_CHANGE
-    evaluate(model, work, search, theta, search.vectors[at.TRIAL_GRADIENT], WITH_TERMS)
+def _measure_score(search: Search, i: int, target: float) -> None:
+    terms, base, scores = search.trial.terms, search.base_terms, search.scores[i]
+    n, step, found = len(terms), 1e-5 * max(abs(search.theta[i]), 1e-3), False
+    for _ in range(40):
+        defined = _terms_along(search, i, step)
+        change = 0.0 if defined else 1e5 * target
+        for t in range(n if defined else 0):
+            scores[t] = terms[t] - base[t]
+            change = max(change, abs(scores[t]))
+        found = 0.1 * target < change < 10 * target
+        if found or step > 1e100:
+            break
+        step *= target / max(change, 1e-10 * target)
+    two_sided = found and _terms_along(search, i, -step)
+    odd = even = 0.0
     for t in range(n):
-        base[t] = terms[t]
-        target = max(target, 0.01 * SCORE_CHANGE * abs(terms[t]))  # huge terms would swallow a small change
-    for i in range(len(theta)):
-        scores, step, found = search.scores[i], 1e-5 * max(abs(theta[i]), 1e-3), False
-        for _ in range(40):
-            defined = _terms_along(model, work, search, theta, i, step)
-            change = 0.0 if defined else 1e5 * target
-            for t in range(n if defined else 0):
-                scores[t] = terms[t] - base[t]
-                change = max(change, abs(scores[t]))
-            found = 0.1 * target < change < 10 * target
-            if found or step > 1e100:
-                break
-            step *= target / max(change, 1e-10 * target)
-        two_sided = found and _terms_along(model, work, search, theta, i, -step)
-        odd = even = 0.0
+        back = terms[t] - base[t] if two_sided else -scores[t]
+        odd, even = odd + abs(scores[t] - back), even + abs(scores[t] + back)
+        scores[t] = (scores[t] - back) / (2 * step)
+    # A change that does not reverse with the step is curvature or round-off. It may hold no score.
+    if not (found and (even < 0.7 * odd or _scores_repeat(search, i, 2 * step))):
         for t in range(n):
-            back = terms[t] - base[t] if two_sided else -scores[t]
-            odd, even = odd + abs(scores[t] - back), even + abs(scores[t] + back)
-            scores[t] = (scores[t] - back) / (2 * step)
-        # A change that does not reverse with the step is curvature or round-off. It may hold no score.
-        if not (found and (even < 0.7 * odd or _scores_repeat(model, work, search, theta, i, 2 * step))):
-            for t in range(n):
-                scores[t] = 0.0
+            scores[t] = 0.0
 
 
 @kernel
-def outer_product_of_scores(search: Search, weight: float) -> None:
-    curvature, scores = search.matrices[at.CURVATURE], search.scores
+def measure_scores(search: Search) -> None:
+    """Each period's gradient, by central differences.
+
+    The model moves along its tangent rather than through the coefficient, and the step adapts.
+    So a variance of exp(-40) still gets an accurate score, which no step in the coefficient could give.
+    """
+    terms, target = search.trial.terms, SCORE_CHANGE
+    _return_to_theta(search)
+    evaluate(search, WITH_TERMS)
+    for t in range(len(terms)):
+        search.base_terms[t] = terms[t]
+        target = max(target, 0.01 * SCORE_CHANGE * abs(terms[t]))  # huge terms would swallow a small change
+    for i in range(len(search.theta)):
+        if search.stop[0] == 0:
+            _measure_score(search, i, target)
+
+
+@kernel
+def measure_outer_product(search: Search, weight: float) -> None:
+    curvature, scores = search.curvature, search.scores
+    measure_scores(search)
     for i in range(len(curvature)):
         for j in range(i + 1):
             curvature[i, j] = curvature[j, i] = weight * dot(scores[i], scores[j], scores.shape[1])
-        curvature[i, i] += 1e-12 / search.vectors[at.CAP, i] ** 2
+        curvature[i, i] += 1e-12 / search.cap[i] ** 2

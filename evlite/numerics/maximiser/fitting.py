@@ -1,35 +1,27 @@
-"""Maximum likelihood from Python: one search, and the covariance of its estimates."""
+"""One search for a maximum, from Python."""
 
 from __future__ import annotations
 
-import math
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman.layout import Model, Work, new_work
-from evlite.numerics.maximiser import search as at
-from evlite.numerics.maximiser.search import Search
+from evlite.numerics.compiled.entries import Entry, prepare
+from evlite.numerics.maximiser.likelihood import Likelihood, Point
+from evlite.numerics.maximiser.search import (
+    CONVERGED,
+    NO_IMPROVEMENT,
+    OPG,
+    OUT_OF_ITERATIONS,
+    UNDEFINED_START,
+    Search,
+    Settings,
+)
 
-# Above this many multiplications an iteration, a search runs on a thread so that Ctrl-C is heard.
-LONG_SEARCH = 200_000
-SINGULAR_EIGENVALUE = 1e-11  # of an information matrix scaled to a unit diagonal
-SINGULAR_HESSIAN = 1e-8  # the same for a Hessian, whose differences are less exact
-
-
-class Settings(NamedTuple):
-    reach: Floats  # see Search.reach
-    method: int = at.BFGS
-    step: int = at.MARQUARDT
-    most_iterations: int = 500
-    criterion: float = 1e-4  # EViews' c=
-
-    @property
-    def tolerance(self) -> float:
-        """A relative step of c gains about c^2. Even a loose c must end at a maximum."""
-        return min(max(0.01 * self.criterion**2, 1e-11), 1e-7)
+MAXIMISE = Entry("evlite.numerics.maximiser.climbing", "maximise", "maximiser's")
+# Above this many multiplications a Hessian, a search runs on a thread so that Ctrl-C is heard.
+LONG_SEARCH = 2e6
 
 
 class Fit(NamedTuple):
@@ -37,109 +29,69 @@ class Fit(NamedTuple):
     log_likelihood: float
     outcome: int
     iterations: int
-    scores: Floats | None = None  # (n, k)
+    method: int = 0  # the one that got here, which after a fall-back is not the one asked for
+
+    def beats(self, other: Fit) -> bool:
+        """A maximum beats a search that failed, unless that one already stood clearly higher."""
+        lead = self.log_likelihood - other.log_likelihood
+        if (self.outcome == CONVERGED) != (other.outcome == CONVERGED):
+            return lead > (-1e-4 if self.outcome == CONVERGED else 1e-4)
+        return lead > 1e-6 or (np.isnan(other.log_likelihood) and not np.isnan(self.log_likelihood))
 
 
 class Fitter:
-    """Scratch space for any number of searches on one model, by one thread at a time."""
+    """Scratch space for any number of searches on one likelihood, by one thread at a time."""
 
-    def __init__(self, model: Model, settings: Settings, *, scores: bool, stop: Floats | None = None) -> None:
-        from evlite.numerics.compiled.kernels import address_of
-        from evlite.numerics.kalman.likelihood import evaluate
-        from evlite.numerics.maximiser.climbing import maximise
-
-        k, n = model.coefficients, len(model.y)
-        self.model, self.work, self._keeps_scores = model, new_work(model), scores
+    def __init__(self, likelihood: Likelihood[Any], settings: Settings, stop: Floats | None = None) -> None:
+        prepare(likelihood.entry, MAXIMISE)  # here, where Ctrl-C works
+        k, n = likelihood.coefficients, likelihood.periods
+        self.settings, self.work = settings, likelihood.new_work(True)
+        self.is_slow = likelihood.cost * k > LONG_SEARCH
+        vectors = "theta gradient cap step bent held shift scale flatness eigenvalues"
         self.search = Search(
-            matrices=np.zeros((3, k, k)),
-            vectors=np.zeros((10, k)),
-            state=np.zeros(2),
-            scores=np.zeros((k + 2, n if scores or settings.method == at.OPG else 0)),
-            reach=settings.reach,
-            stop=np.zeros(1) if stop is None else stop,
-            likelihood=address_of(evaluate, model, self.work, np.zeros(k), np.zeros(k), 0),
-            method=settings.method,
-            step=settings.step,
-            most_iterations=settings.most_iterations,
+            likelihood=likelihood.entry.address,
+            work=self.work.address,
+            trial=Point.of(k, n),
+            step_kind=settings.step,
             tolerance=settings.tolerance,
+            reach=settings.reach,
+            bounds=settings.limits,
+            stop=(1,) if stop is None else stop,
+            **dict.fromkeys(vectors.split(), (k,)),
+            **dict.fromkeys(("curvature", "factor", "axes"), (k, k)),
+            **dict.fromkeys(("base_terms", "other_terms"), (n,)),
+            scores=(k, n),
         )
-        address_of(maximise, model, self.work, self.search, np.zeros(k))  # compile here, where Ctrl-C works
+        self._is_watched = stop is not None
 
     def fit(self, start: Floats) -> Fit:
-        from evlite.numerics.maximiser.climbing import maximise
+        """A start outside the bounds is moved onto them."""
+        settings = self.settings
+        fit = self._run(start, settings.method, settings.most_iterations)
+        if settings.falls_back and fit.outcome in (OUT_OF_ITERATIONS, NO_IMPROVEMENT):
+            other = self._run(start, OPG, settings.most_iterations)
+            return other if other.outcome == CONVERGED and other.beats(fit) else fit
+        return fit
 
-        theta, state = np.array(start, dtype=float), self.search.state
-        outcome = maximise(self.model, self.work, self.search, theta)
-        scores = self.search.scores[: len(theta)].T.copy() if self._keeps_scores else None
-        return Fit(theta, float(state[at.VALUE]), outcome, int(state[at.ITERATIONS]), scores)
+    def scores(self, theta: Floats) -> Floats | None:
+        """(n, k): each period's gradient, or None where the gradient is undefined."""
+        defined = self._run(theta, OPG, 0).outcome != UNDEFINED_START
+        return self.search.scores.T.copy() if defined else None
 
-    def fit_interruptibly(self, start: Floats) -> Fit:
-        (n, p), m = self.model.y.shape, self.model.states
-        if n * (m + p) ** 2 * (p + 3) < LONG_SEARCH:
-            return self.fit(start)
+    def _run(self, start: Floats, method: int, most_iterations: int) -> Fit:
+        search = self.search
+        search.theta[:], search.method, search.most_iterations = start, method, most_iterations
+        outcome = self._on_thread() if self.is_slow and not self._is_watched else MAXIMISE(search)
+        return Fit(search.theta.copy(), search.value, int(outcome), search.iterations, method)
+
+    def _on_thread(self) -> float:
+        from concurrent.futures import ThreadPoolExecutor, wait
+
         with ThreadPoolExecutor(1) as pool:
-            future = pool.submit(self.fit, start)
+            future = pool.submit(MAXIMISE, self.search)
             try:
                 while not wait([future], timeout=0.2).done:  # Windows cannot interrupt an endless wait
                     pass
             finally:
                 self.search.stop[0] = not future.done()
         return future.result()
-
-
-def log_likelihood(model: Model, theta: Floats, work: Work | None = None) -> float:
-    from evlite.numerics.kalman.likelihood import VALUE_ONLY, evaluate
-
-    return evaluate(model, work or new_work(model, backward=False), theta, np.empty(0), VALUE_ONLY)
-
-
-def observed_information(model: Model, theta: Floats, scores: Floats) -> Floats:
-    """Minus the Hessian (k, k), by central differences of the gradient."""
-    from evlite.numerics.kalman.likelihood import WITH_GRADIENT, evaluate
-
-    work = new_work(model)
-
-    def gradient(point: Floats) -> Floats:
-        result = np.full(len(point), math.nan)
-        evaluate(model, work, point, result, WITH_GRADIENT)
-        return result
-
-    # A small fraction of a standard error, unless the coefficient has run to where that is huge.
-    steps = 1e-4 * np.minimum(
-        1 / np.maximum(np.linalg.norm(scores, axis=0), 1e-300), np.maximum(abs(theta), 1e-3)
-    )
-    rows = np.array([gradient(theta - h) - gradient(theta + h) for h in np.diag(steps)]) / (
-        2 * steps[:, None]
-    )
-    return (rows + rows.T) / 2
-
-
-def invert_information(information: Floats, smallest: float) -> tuple[Floats, list[list[int]]]:
-    """The inverse, or NaN with the groups of coefficients that the data cannot tell apart."""
-    information = np.where(np.isfinite(information), information, 0.0)
-    k, diagonal = len(information), information.diagonal()
-    used = diagonal > 1e-250
-    groups = [[index] for index in np.flatnonzero(~used).tolist()]
-    scale = np.sqrt(diagonal[used])
-    values, vectors = np.linalg.eigh(information[used][:, used] / scale / scale[:, None])
-    if not groups and (k == 0 or values[0] > smallest):
-        return (vectors / values) @ vectors.T / np.outer(scale, scale), []
-    null = vectors[:, values <= smallest]
-    tied = np.abs(null @ null.T) > 1e-3
-    for _ in range(k.bit_length()):
-        tied = tied @ tied
-    groups += [
-        list(group) for group in sorted({tuple(np.flatnonzero(used)[row].tolist()) for row in tied}) if group
-    ]
-    return np.full((k, k), math.nan), groups
-
-
-def coefficient_covariance(
-    model: Model, theta: Floats, scores: Floats, *, hessian: bool, sandwich: bool
-) -> tuple[Floats, list[list[int]]]:
-    """The inverse outer product of scores, the inverse Hessian, or White's (1982) H^-1 OPG H^-1."""
-    outer = scores.T @ scores
-    if not (hessian or sandwich):
-        return invert_information(outer, SINGULAR_EIGENVALUE)
-    inverse, groups = invert_information(observed_information(model, theta, scores), SINGULAR_HESSIAN)
-    return (inverse @ outer @ inverse if sandwich else inverse), groups

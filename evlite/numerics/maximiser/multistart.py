@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman.layout import Model
-from evlite.numerics.maximiser import search as at
-from evlite.numerics.maximiser.fitting import Fitter, Settings
+from evlite.numerics.arrays import Floats, Mask
+from evlite.numerics.maximiser.fitting import Fitter
+from evlite.numerics.maximiser.likelihood import Likelihood
+from evlite.numerics.maximiser.search import CONVERGED, INTERRUPTED, Settings
 
 SAME_OPTIMUM = 1e-4  # log likelihoods this close are taken for one optimum
 CLUSTER_TASKS = 200  # enough to balance the workers and lose little with one of them
@@ -24,7 +24,7 @@ LOG_LIKELIHOOD, OUTCOME, ITERATIONS = range(3)
 def empty_results(starts: Floats) -> Floats:
     """(starts, 3 + k), with every start marked as not run."""
     results = np.full((len(starts), 3 + starts.shape[1]), np.nan)
-    results[:, OUTCOME] = at.INTERRUPTED
+    results[:, OUTCOME] = INTERRUPTED
     return results
 
 
@@ -35,7 +35,7 @@ def _fit_into(fitter: Fitter, start: Floats, row: Floats) -> None:
 
 
 def search_on_threads(
-    model: Model,
+    likelihood: Likelihood[Any],
     settings: Settings,
     starts: Floats,
     results: Floats,
@@ -44,7 +44,7 @@ def search_on_threads(
 ) -> None:
     """Fill `results`. On Ctrl-C the rows finished so far stay filled."""
     stop, tickets = np.zeros(1), itertools.count()
-    fitters = [Fitter(model, settings, scores=False, stop=stop) for _ in range(min(jobs, len(starts)))]
+    fitters = [Fitter(likelihood, settings, stop) for _ in range(min(jobs, len(starts)))]
 
     def work(fitter: Fitter) -> None:
         while not stop[0] and (index := next(tickets)) < len(starts):
@@ -54,18 +54,16 @@ def search_on_threads(
         try:
             futures = [pool.submit(work, fitter) for fitter in fitters]
             while wait(futures, timeout=0.1).not_done:
-                report(int(np.count_nonzero(results[:, OUTCOME] != at.INTERRUPTED)))
+                report(int(np.count_nonzero(results[:, OUTCOME] != INTERRUPTED)))
         finally:
             stop[0] = 1
     for future in futures:
         future.result()
 
 
-def _search_batch(task: tuple[Model, Settings, Floats]) -> Floats:
-    model, settings, starts = task
-    # Arrays arrive read-only or unaligned, which numba would take for new types and compile for afresh.
-    model = Model(*(np.array(part) if isinstance(part, np.ndarray) else part for part in model))  # type: ignore[arg-type]
-    fitter = Fitter(model, settings._replace(reach=np.array(settings.reach)), scores=False)
+def _search_batch(task: tuple[Likelihood[Any], Settings, Floats]) -> Floats:
+    likelihood, settings, starts = task
+    fitter = Fitter(likelihood, settings, np.zeros(1))
     results = empty_results(starts)
     for start, row in zip(starts, results, strict=True):
         _fit_into(fitter, start, row)
@@ -73,7 +71,7 @@ def _search_batch(task: tuple[Model, Settings, Floats]) -> Floats:
 
 
 def search_on_cluster(
-    model: Model,
+    likelihood: Likelihood[Any],
     settings: Settings,
     starts: Floats,
     results: Floats,
@@ -83,7 +81,7 @@ def search_on_cluster(
     from evlite.parallel.cluster import cluster_map
 
     batches, done = np.array_split(np.arange(len(starts)), min(CLUSTER_TASKS, len(starts))), 0
-    tasks = [(model, settings, starts[batch]) for batch in batches]
+    tasks = [(likelihood, settings, starts[batch]) for batch in batches]
     with closing(cluster_map(address, _search_batch, tasks)) as finished:
         for index, rows in finished:
             results[batches[index]] = rows
@@ -91,19 +89,17 @@ def search_on_cluster(
             report(done)
 
 
-def best_start(results: Floats) -> int:
-    """The highest converged row, or failing that the highest of all. The first wins a tie."""
-    heights = np.nan_to_num(results[:, LOG_LIKELIHOOD], nan=-np.inf)
-    converged = results[:, OUTCOME] == at.CONVERGED
-    return int(np.argmax(np.where(converged, heights, -np.inf) if converged.any() else heights))
+def ranked(results: Floats, preferred: Mask | None = None) -> tuple[Any, Floats]:
+    """The rows from best to worst, and for each row the number of its optimum, or NaN if it did not converge.
 
-
-def optimum_numbers(results: Floats) -> Any:
-    """(starts,): 1 for the rows at the best optimum, 2 for the next, and NaN if not converged."""
+    Converged rows come first, among them the `preferred` ones, and then the highest. The first wins a tie.
+    """
+    heights, failed = np.nan_to_num(results[:, LOG_LIKELIHOOD], nan=-np.inf), results[:, OUTCOME] != CONVERGED
+    lesser = np.zeros(len(results), dtype=bool) if preferred is None else ~preferred
+    order = np.lexsort((-heights, lesser, failed))
     numbers, count, top = np.full(len(results), np.nan), 0, np.inf
-    converged = np.flatnonzero(results[:, OUTCOME] == at.CONVERGED)
-    for row in converged[np.argsort(-results[converged, LOG_LIKELIHOOD], kind="stable")]:
-        if results[row, LOG_LIKELIHOOD] < top - SAME_OPTIMUM:
-            count, top = count + 1, results[row, LOG_LIKELIHOOD]
+    for row in order[~failed[order]]:
+        if abs(heights[row] - top) > SAME_OPTIMUM:
+            count, top = count + 1, heights[row]
         numbers[row] = count
-    return numbers
+    return order, numbers

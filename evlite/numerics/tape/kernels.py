@@ -1,93 +1,80 @@
-"""Matrix entries as a list of operations on registers, with derivatives in both directions.
-
-A model is data to these kernels, so a new model needs no new compilation.
-"""
+"""Running a table of operations in compiled code, forward for values and backward for derivatives."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import Any
 
-from evlite.numerics.arrays import Floats
+from numba.extending import overload
+
 from evlite.numerics.compiled.kernels import inlined, kernel
-from evlite.numerics.kalman.layout import ADJOINT, ENTRY, LEFT_PARTIAL, RIGHT_PARTIAL, TANGENT, VALUE, Indices
+from evlite.numerics.compiled.structs import Table, Vector
 from evlite.numerics.tape import operations as op
+from evlite.numerics.tape.tape import Registers
 
-
-@inlined
-def _apply(code: int, a: float, b: float) -> tuple[float, float, float]:
-    """The result, and its derivatives by a and by b."""
-    if code == op.ADD:
-        return a + b, 1.0, 1.0
-    if code == op.SUBTRACT:
-        return a - b, 1.0, -1.0
-    if code == op.MULTIPLY:
-        return a * b, b, a
-    if code == op.DIVIDE:
-        return a / b, 1 / b, -a / (b * b)
-    if code == op.POWER:
-        value = a**b
-        return value, b * a ** (b - 1) if b != 0 else 0.0, value * math.log(a) if a > 0 else 0.0
-    if code == op.EXP:
-        value = math.exp(a)
-        return value, value, 0.0
-    if code == op.LOG:
-        return math.log(a), 1 / a, 0.0
-    if code == op.SQRT:
-        value = math.sqrt(a)
-        return value, 0.5 / value, 0.0
-    if code == op.ABS:
-        return abs(a), 1.0 if a >= 0 else -1.0, 0.0
-    if code == op.SIN:
-        return math.sin(a), math.cos(a), 0.0
-    if code == op.COS:
-        return math.cos(a), -math.sin(a), 0.0
-    if code == op.ATAN:
-        return math.atan(a), 1 / (1 + a * a), 0.0
-    if code == op.LOGISTIC:
-        value = 1 / (1 + math.exp(-a))
-        return value, value / (1 + math.exp(a)), 0.0
-    if code == op.NORMAL_CDF:
-        return 0.5 * math.erfc(-a / math.sqrt(2.0)), math.exp(-0.5 * a * a) / math.sqrt(2 * math.pi), 0.0
-    if code == op.WHEN:
-        return (b, 0.0, 1.0) if a != 0 else (0.0, 0.0, 0.0)
-    return 1.0 if (a > b if code == op.GREATER else a == b) else 0.0, 0.0, 0.0
+apply = inlined(op.apply)
 
 
 @kernel
-def fill_system(
-    operations: Indices, entries: Indices, series: Floats, registers: Floats, matrices: Floats
-) -> None:
-    """Run some operations on one period's `series`, and write some entries into their matrices."""
-    for k in range(len(operations)):
+def digamma(x: float) -> float:
+    """For x > 0: Abramowitz and Stegun's 6.3.5 up to 12, and their series 6.3.18 from there."""
+    total = 0.0
+    while 0 < x < 12:
+        total, x = total - 1 / x, x + 1
+    s = 1 / (x * x)
+    series = s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s * (1 / 240 - s * (1 / 132 - s * 691 / 32760)))))
+    return total + math.log(x) - 0.5 / x - series
+
+
+def _twin(for_arrays: Callable[..., Any], for_numbers: Callable[..., Any]) -> None:
+    options: Any = {"_nrt": False, "no_cfunc_wrapper": True}
+    overload(for_arrays, strict=False, jit_options=options)(lambda *_: for_numbers)
+
+
+_twin(op.choose, lambda condition, if_true, if_false: if_true if condition else if_false)
+_twin(op.erfc, lambda x: math.erfc(x))
+_twin(op.log_gamma, lambda x: math.lgamma(x) if x > 0 else math.nan)
+_twin(op.digamma, lambda x: digamma(x))
+
+
+@kernel
+def run_forward(operations: Table, first: int, last: int, inputs: Vector, registers: Registers) -> None:
+    """Run operations[first:last] on one row of `inputs`, keeping each one's derivatives and tangent."""
+    value, tangent = registers.value, registers.tangent
+    for k in range(first, last):
         code, result, left, right = operations[k, 0], operations[k, 1], operations[k, 2], operations[k, 3]
-        if code == op.SERIES:
-            registers[VALUE, result] = registers[ENTRY, result] = series[left]
+        if code == op.INPUT:
+            value[result] = registers.shifted[result] = inputs[left]
             continue
-        value, by_left, by_right = _apply(code, registers[VALUE, left], registers[VALUE, right])
-        tangent = 0.0
+        value[result], by_left, by_right = apply(code, value[left], value[right])
+        change = 0.0
         # An infinite derivative, as of sqrt(0), does no harm while nothing moves along it.
-        if registers[TANGENT, left] != 0 and by_left != 0:
-            tangent += by_left * registers[TANGENT, left]
-        if registers[TANGENT, right] != 0 and by_right != 0:
-            tangent += by_right * registers[TANGENT, right]
-        registers[VALUE, result], registers[TANGENT, result] = value, tangent
-        registers[ENTRY, result] = value + tangent
-        registers[LEFT_PARTIAL, result], registers[RIGHT_PARTIAL, result] = by_left, by_right
-    for k in range(len(entries)):
-        matrices[entries[k, 0], entries[k, 1], entries[k, 2]] = registers[ENTRY, entries[k, 3]]
+        if tangent[left] != 0 and by_left != 0:
+            change += by_left * tangent[left]
+        if tangent[right] != 0 and by_right != 0:
+            change += by_right * tangent[right]
+        tangent[result], registers.shifted[result] = change, value[result] + change
+        registers.by_left[result], registers.by_right[result] = by_left, by_right
 
 
 @kernel
-def pull_back(operations: Indices, entries: Indices, registers: Floats, adjoints: Floats) -> None:
-    """The reverse of `fill_system`: move derivatives by entries to the registers they came from."""
-    for k in range(len(entries)):
-        plane, row, column = entries[k, 0], entries[k, 1], entries[k, 2]
-        registers[ADJOINT, entries[k, 3]] += adjoints[plane, row, column]
-        adjoints[plane, row, column] = 0.0
-    for k in range(len(operations) - 1, -1, -1):
+def run_backward(operations: Table, first: int, last: int, registers: Registers) -> None:
+    """The reverse of `run_forward`: move the adjoints of results to their arguments, and clear them."""
+    adjoint = registers.adjoint
+    for k in range(last - 1, first - 1, -1):
         result = operations[k, 1]
-        adjoint = registers[ADJOINT, result]
-        registers[ADJOINT, result] = 0.0
-        if adjoint != 0 and operations[k, 0] != op.SERIES:
-            registers[ADJOINT, operations[k, 2]] += adjoint * registers[LEFT_PARTIAL, result]
-            registers[ADJOINT, operations[k, 3]] += adjoint * registers[RIGHT_PARTIAL, result]
+        moved, adjoint[result] = adjoint[result], 0.0
+        if moved != 0 and operations[k, 0] != op.INPUT:
+            adjoint[operations[k, 2]] += moved * registers.by_left[result]
+            adjoint[operations[k, 3]] += moved * registers.by_right[result]
+
+
+@kernel
+def set_registers(registers: Registers, constants: Vector, variables: Vector, tangent: Vector) -> None:
+    """Prepare for `run_forward`. The variables come first."""
+    for i in range(len(constants)):
+        is_variable = i < len(variables)
+        registers.value[i] = variables[i] if is_variable else constants[i]
+        registers.tangent[i] = tangent[i] if is_variable else 0.0
+        registers.shifted[i], registers.adjoint[i] = registers.value[i] + registers.tangent[i], 0.0

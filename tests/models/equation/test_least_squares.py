@@ -6,12 +6,12 @@ import json
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from evlite.language.calculus import derivative
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.stats import diagnostic
 
 import evlite
-from evlite.language.calculus import derivative
 from evlite.language.parser import parse_expression
 
 COUNT = 80

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sspaces import notes, on_arrays
+from sspaces import on_arrays
 
 N = 120
 TIME = np.arange(N, dtype=float)
@@ -43,10 +43,3 @@ def test_smoothed_states_and_disturbances(regressors, noise, drift, init):
     )
     expected = noise * np.sqrt(np.diag(residual_maker))
     np.testing.assert_allclose(session.eval("ss.@sm_signalerrse").ravel(), expected, atol=1e-8)
-
-
-@pytest.mark.parametrize(("count", "warned"), [(1, False), (2, True)])
-def test_round_off_in_the_exact_likelihood_is_reported(count, warned):
-    session, _ = regression(harmonics(300, count), 1, 0)
-    session.run("ss.ml(init=exact)")
-    assert ("The log likelihood is uncertain" in notes(session)) == warned

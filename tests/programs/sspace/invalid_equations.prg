@@ -54,7 +54,6 @@ call try(%y, "log(z) = sv1 + [var = 1]")
 ' fails: ss.makesignals made c => already exists, as a coef
 ' check: @isobject("made") => 0
 ' fails: ss.makestates(t=smoth) * => Did you mean smooth?
-' fails: ss.ml(optmetod=opg) => Did you mean optmethod=?
 ' fails: ss.optima => estimated from one start
 smpl 1 3 6 12
 ' fails: ss.ml => must have no gaps

@@ -1,10 +1,7 @@
-"""Joining a compiled model to the workfile: its coefficients, data and sample."""
+"""Reading a compiled model's sample and data from the workfile."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,97 +10,21 @@ from evlite.errors import EvliteError
 from evlite.language import tree
 from evlite.language.formula import dependent_name
 from evlite.language.tree import Node
-from evlite.models.coefficients import Formula, current_values
+from evlite.models.coefficients import Formula
 from evlite.models.sspace.binding import blocks
+from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.compilation.blocks import GAP
-from evlite.models.sspace.compilation.compiler import Compiled, compile_model
+from evlite.models.sspace.compilation.compiler import Compiled
 from evlite.models.sspace.specification.parser import (
     Equation,
-    Specification,
     SpecificationError,
     in_line,
-    parse_specification,
 )
-from evlite.models.sspace.sspace import Initialisation, Results, StateSpace
 from evlite.numerics.arrays import Floats, Mask
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.layout import Model
-from evlite.numerics.kalman.system import Start
-from evlite.objects.matrix import Coef
-from evlite.objects.values import to_integer, to_series
+from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, PRIOR_COVARIANCE
+from evlite.objects.values import to_series
 from evlite.runtime.context import Context
 from evlite.workfile.sample import Sample, runs
-
-
-@contextmanager
-def working_on(context: Context, model: StateSpace) -> Iterator[None]:
-    """Wrap any use of a model: say when the kernels compile, and where a faulty line was appended."""
-    from evlite.numerics.compiled.kernels import announcing_compilation
-
-    def announce() -> None:
-        if not context.compiling_announced:
-            context.compiling_announced = True
-            context.console.note("Compiling the state space kernels. This happens once, on first use.")
-
-    try:
-        with announcing_compilation(announce):
-            yield
-    except SpecificationError as error:
-        if place := model.origins.get(error.source_line):
-            error.add_trace(f"that line was appended at {place}")
-        raise
-
-
-def compiled_model(context: Context, model: StateSpace) -> Compiled:
-    specification = parse_specification(tuple(model.lines))
-    for warning in specification.warnings:
-        context.warn(warning)
-    plain = []
-    for block in specification.blocks:
-        with in_line(block.line):
-            plain.append(blocks.resolved(context, block))
-    return compile_model(
-        specification, tuple(plain), tuple(_coefficients(context, specification, model.results))
-    )
-
-
-def _coefficients(
-    context: Context, specification: Specification, results: Results | None
-) -> Iterator[tuple[Node, str, int]]:
-    """Each reference to a coefficient, with its vector and index. An estimated model outlives its vectors."""
-    estimated = set(results.estimates.names).difference(results.allocated) if results else set()
-    vectors = {name.partition("(")[0].lower() for name in estimated}
-    for node in specification.references:
-        name = node.name if isinstance(node, tree.Name) else tree.applied_name(node)
-        found = context.find(name)
-        if not isinstance(found, Coef) and name not in vectors:
-            continue
-        if isinstance(node, tree.Apply) and len(node.arguments) == 1:
-            index = node.arguments[0]
-            number = (
-                int(index.value) if isinstance(index, tree.Number) else to_integer(context.evaluate(index))
-            )
-            yield node, name, number
-        elif not isinstance(found, Coef) or found.values.size == 1:
-            yield node, name, 1
-
-
-def given_values(context: Context, compiled: Compiled) -> Floats:
-    """The coef vectors' values, overridden by @param lines. NaN for a block's unset coefficients."""
-    count = len(compiled.names) - len(compiled.allocated)
-    theta = np.full(len(compiled.names), np.nan)
-    theta[:count] = current_values(context, compiled.names[:count])
-    for vector, index, value, line in compiled.specification.parameters:
-        with in_line(line):
-            name = f"{vector.upper()}({to_integer(context.evaluate(index))})"
-            if name in compiled.names:
-                theta[compiled.names.index(name)] = context.number(value)
-            else:
-                current_values(context, [name])  # unused is fine, but it must exist
-    for name, value in zip(compiled.names[:count], theta, strict=False):
-        if np.isnan(value):
-            raise EvliteError(f"The starting value of {name} is NA.", f"Set it first: param {name.lower()} 0")
-    return theta
 
 
 def sample_rows(context: Context, sample: Sample | str | None = None) -> slice:
@@ -124,28 +45,6 @@ def sample_rows(context: Context, sample: Sample | str | None = None) -> slice:
     return slice(start, stop)
 
 
-@dataclass(eq=False)
-class Data:
-    """A model's data over n rows of the page."""
-
-    compiled: Compiled
-    rows: slice
-    y: Floats  # (n, p), NaN also where a regressor is missing
-    inputs: list[float | Floats]  # with stand-ins for NA
-    undefined: Mask  # (n, m + p): rows of the system that rest on a stand-in
-
-    @property
-    def varying(self) -> tuple[bool, ...]:
-        return tuple(not isinstance(values, float) for values in self.inputs)
-
-    def model(self, start: Initialisation, *, watch_states: bool = False) -> Model:
-        layout = self.compiled.system.layout(self.varying, watch_states)
-        first = Start(
-            tuple(start.diffuse), tuple(start.steady), start.exact, start.mean, start.covariance, start.whole
-        )
-        return layout.bind(self.y, self.inputs, first)
-
-
 def read_data(context: Context, compiled: Compiled, rows: slice, *, observed: Mask | bool = True) -> Data:
     """Signals count as missing outside `observed`, which marks periods. With False they need not exist."""
     n, m = rows.stop - rows.start, len(compiled.states)
@@ -153,7 +52,7 @@ def read_data(context: Context, compiled: Compiled, rows: slice, *, observed: Ma
     for column, signal in enumerate(compiled.signals if observed is not False else []):
         with in_line(signal.line):
             y[:, column] = np.where(observed, _signal_values(context, signal)[rows], np.nan)
-    data = Data(compiled, rows, y, [], np.zeros((n, m + y.shape[1]), dtype=bool))
+    data = Data(compiled, context.page.calendar, rows, y, [], np.zeros((n, m + y.shape[1]), dtype=bool))
     holes = {}
     for index, (node, line) in enumerate(compiled.inputs):
         with in_line(line):
@@ -162,9 +61,9 @@ def read_data(context: Context, compiled: Compiled, rows: slice, *, observed: Ma
         if missing.any():
             holes[index] = missing
             values = np.where(missing, 1.0 if missing.all() else values[np.argmin(missing)], values)
-        data.inputs.append(float(values[0]) if (values == values[0]).all() else values)
+        data.inputs.append(float(values[0]) if (values == values[0]).all() else values.copy())
     if holes:
-        _mark_holes(context, data, holes)
+        _mark_holes(data, holes)
     return data
 
 
@@ -188,8 +87,8 @@ def read_sample(context: Context, compiled: Compiled, rows: slice) -> Data:
 def _state_holes(context: Context, compiled: Compiled, rows: slice) -> Mask:
     system, holes = compiled.system, np.zeros(rows.stop - rows.start, dtype=bool)
     of_states = {register for (_, *place), register in system.entries.items() if max(place) < system.states}
-    for register, (node, line) in zip(system.inputs, compiled.inputs, strict=True):
-        if of_states & system.reached_from({register}):
+    for register, (node, line) in zip(system.tape.inputs, compiled.inputs, strict=True):
+        if of_states & system.tape.reached_from({register}):
             with in_line(line):
                 holes |= np.isnan(_input_values(context, node, rows))
     return holes
@@ -222,33 +121,33 @@ def _input_values(context: Context, node: Node, rows: slice) -> Floats:
         raise
 
 
-def _mark_holes(context: Context, data: Data, holes: dict[int, Mask]) -> None:
+def _mark_holes(data: Data, holes: dict[int, Mask]) -> None:
     """A missing regressor makes its signal missing. Anywhere else that matters, NA is an error."""
     system, m = data.compiled.system, len(data.compiled.states)
     uses = []
     for index, missing in holes.items():
-        reached = system.reached_from({system.inputs[index]})
-        for (plane, row, column), register in system.entries.items():
-            if register in reached and (plane != at.NOISE or row >= column):
-                uses.append((index, missing, plane, column if plane == at.INTERCEPT else row, column))
-    for _, missing, plane, row, _ in uses:
-        if plane in (at.LOADING, at.INTERCEPT) and row >= m:
+        reached = system.tape.reached_from({system.tape.inputs[index]})
+        for (matrix, row, column), register in system.entries.items():
+            if register in reached and (matrix != NOISE or row >= column):
+                uses.append((index, missing, matrix, row, column))
+    for _, missing, matrix, row, _ in uses:
+        if matrix in (LOADING, INTERCEPT) and row >= m:
             data.y[missing, row - m] = np.nan
-    for index, missing, plane, row, column in uses:
+    for index, missing, matrix, row, column in uses:
         harmful = missing.copy()
-        for signal in (each - m for each in ({row, column} if plane == at.NOISE else {row}) if each >= m):
+        for signal in (each - m for each in ({row, column} if matrix == NOISE else {row}) if each >= m):
             harmful &= ~np.isnan(data.y[:, signal])
         # The last period's state equation only feeds the final state, and a prior only the first.
-        harmful[1 if plane == at.PRIOR_COVARIANCE else len(harmful) - (row < m) :] = False
+        harmful[1 if matrix == PRIOR_COVARIANCE else len(harmful) - (row < m) :] = False
         if harmful.any():
-            _refuse_hole(context, data, index, int(np.argmax(harmful)), plane == at.NOISE)
-        if plane != at.PRIOR_COVARIANCE and (plane != at.NOISE or row == column >= m):
+            _refuse_hole(data, index, int(np.argmax(harmful)), matrix == NOISE)
+        if matrix != PRIOR_COVARIANCE and (matrix != NOISE or row == column >= m):
             data.undefined[:, row] |= missing
 
 
-def _refuse_hole(context: Context, data: Data, index: int, period: int, in_variance: bool) -> None:
+def _refuse_hole(data: Data, index: int, period: int, in_variance: bool) -> None:
     node, line = data.compiled.inputs[index]
-    date = context.page.calendar.label(data.rows.start + period)
+    date = data.date(period)
     with in_line(line):
         raise EvliteError(
             f"Missing value found in a {'variance' if in_variance else 'state equation'}: "

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean
 from evlite.language import tree
 from evlite.language.formula import dependent_name
+from evlite.language.lags import lags_pushed_down
 from evlite.language.tree import Name, Node
+from evlite.models.likelihood.options import step_reach
 from evlite.models.sspace.compilation import linear_terms
 from evlite.models.sspace.compilation.blocks import Expansion, expand_block, with_components
+from evlite.models.sspace.compilation.roles import Role, find_roles
 from evlite.models.sspace.specification.blocks import Block
 from evlite.models.sspace.specification.parser import Equation, Specification, in_line
-from evlite.models.translation import Registers
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.system import System
-from evlite.numerics.tape import operations as op
+from evlite.models.translation import Translator
+from evlite.numerics.arrays import Floats, Mask
+from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, PRIOR_COVARIANCE, Place, System
+from evlite.numerics.tape.tape import Tape
 
-MOST_ROWS = 2000  # states and signals together; the work grows with the cube of this
+MOST_ROWS = 2000  # states and signals together
 # What each `name(...)` in a specification refers to, where it is a coefficient: (node, vector, index).
 Coefficients = tuple[tuple[Node, str, int], ...]
 
@@ -39,12 +41,11 @@ class Compiled:
     signals: list[Equation]
     system: System
     inputs: list[tuple[Node, str]]  # each with its line
-    # The same entries as the system's, as expressions: (plane, row, column), for NOISE with row >= column.
-    formulas: dict[tuple[int, int, int], Node]
+    # The same entries as the system's, as expressions. A covariance has only its lower triangle.
+    formulas: dict[Place, Node]
     allocated: list[str]  # the coefficients that blocks made
-    memo: dict[Any, Any] = field(default_factory=dict)  # for what others work out once per model
 
-    @property
+    @cached_property
     def signal_names(self) -> list[str]:
         return [str(signal.left).upper() for signal in self.signals]
 
@@ -53,25 +54,50 @@ class Compiled:
         return [state.upper() for state in self.states] + self.signal_names
 
     def coefficients_in(self, node: Node) -> list[int]:
-        parts = {part for part in tree.walk(node) if isinstance(part, tree.Apply)}
-        return [index for index, coefficient in enumerate(self.coefficients) if coefficient in parts]
+        parts = {self.indices.get(part) for part in tree.walk(node) if isinstance(part, tree.Apply)}
+        return sorted(index for index in parts if index is not None)
+
+    @cached_property
+    def indices(self) -> dict[Node, int]:
+        return {node: index for index, node in enumerate(self.coefficients)}
 
     def coefficients_of_row(self, row: int) -> set[int]:
         """Those in one equation, its variance included."""
-        places = [(at.INTERCEPT, 0, row), (at.NOISE, row, row)]
-        places += [(at.LOADING, row, state) for state in range(len(self.states))]
+        places = [Place(INTERCEPT, row), Place(NOISE, row, row)]
+        places += [Place(LOADING, row, state) for state in range(len(self.states))]
         own = [self.formulas[place] for place in places if place in self.formulas]
         return {index for formula in own for index in self.coefficients_in(formula)}
 
-    @property
-    def reach(self) -> Any:
-        """See `Search.reach`. Inside exp or a logistic, a step of a few units is already a long one."""
-        if "reach" not in self.memo:
-            system, squashing = self.system, (op.EXP, op.LOGISTIC, op.NORMAL_CDF)
-            arguments = {left for code, _, left, _ in system.operations if code in squashing}
-            inside = [bool(arguments & system.reached_from({index})) for index in range(len(self.names))]
-            self.memo["reach"] = np.ascontiguousarray(np.where(inside, [[2.5], [0.1]], [[1.0], [1.0]]))
-        return self.memo["reach"]
+    @cached_property
+    def reach(self) -> Floats:
+        return step_reach(self.system.tape)
+
+    @cached_property
+    def nonlinear(self) -> set[int]:
+        """The coefficients that some entry is not linear in."""
+        return self.system.tape.nonlinear_variables(self.system.entries.values())
+
+    @cached_property
+    def roles(self) -> list[Role]:
+        return find_roles(self.formulas, self.coefficients, len(self.states))
+
+    @cached_property
+    def rows_by_variance(self) -> dict[tuple[int, ...], list[int]]:
+        """The rows that have a variance, grouped by the coefficients in it."""
+        rows: dict[tuple[int, ...], list[int]] = {}
+        for (matrix, row, column), formula in self.formulas.items():
+            if matrix == NOISE and row == column:
+                rows.setdefault(tuple(self.coefficients_in(formula)), []).append(row)
+        return rows
+
+    @cached_property
+    def transition_pattern(self) -> tuple[Mask, Mask]:
+        """Each (m, m): the entries of T that are not structural zeros, and those that hold coefficients."""
+        present, estimated = np.zeros((2, len(self.states), len(self.states)), dtype=bool)
+        for (matrix, row, column), register in self.system.entries.items():
+            if matrix == LOADING and row < len(self.states):
+                present[row, column], estimated[row, column] = True, register in self.system.estimated
+        return present, estimated
 
 
 @lru_cache(maxsize=64)
@@ -92,9 +118,9 @@ class _Compiler:
         self.allocated = [_label(node) for node in allocated]
         self.states = {name: index for index, name in enumerate(self.spec.states)}
         self.unknowns = {*self.states, *self.spec.errors}
-        self.system = System(len(self.states), len(self.spec.signals), len(self.coefficients))
-        self.registers = Registers(self.system, self.coefficients)
-        self.formulas: dict[tuple[int, int, int], Node] = {}
+        self.system = System(len(self.states), len(self.spec.signals), Tape(len(self.coefficients)))
+        self.translator = Translator(self.system.tape, {node: i for i, node in enumerate(self.coefficients)})
+        self.formulas: dict[Place, Node] = {}
         self.error_loadings: list[dict[str, Node]] = []
         self.dependents: dict[str, int] = {}  # each signal's series, and the period at which it is read
 
@@ -105,12 +131,12 @@ class _Compiler:
                 self._add_dependent(equation.left)
         for row, equation in enumerate([*self.spec.states.values(), *self.spec.signals]):
             with in_line(equation.line):
-                self.registers.line = equation.line
+                self.translator.line = equation.line
                 self._add_row(row, equation.right)
         self._add_noise()
         for expansion in self.expansions:
             with in_line(expansion.block.line):
-                self.registers.line = expansion.block.line
+                self.translator.line = expansion.block.line
                 self._add_block_start(expansion)
         return Compiled(
             self.spec,
@@ -120,7 +146,7 @@ class _Compiler:
             list(self.states),
             self.spec.signals,
             self.system,
-            self.registers.inputs,
+            self.translator.inputs,
             self.formulas,
             self.allocated,
         )
@@ -141,11 +167,11 @@ class _Compiler:
                     raise EvliteError(f"{name.upper()} is not a named error.", hint.strip())
 
     def _is_unknown(self, node: Node) -> bool:
-        return node.name in self.unknowns if isinstance(node, Name) else node in self.registers.coefficients
+        return node.name in self.unknowns if isinstance(node, Name) else node in self.translator.variables
 
     def _prepared(self, node: Node) -> Node:
         node = tree.rewrite(with_components(node, self.expansions), self._plain_coefficient)
-        return linear_terms.lags_pushed_down(node, self._is_unknown)
+        return lags_pushed_down(node, self._is_unknown)
 
     def _plain_coefficient(self, node: Node) -> Node | None:
         return self.plain.get(node) if isinstance(node, Name | tree.Apply) else None
@@ -188,15 +214,15 @@ class _Compiler:
         for key, value in terms.items():
             self._check_signals_in(value, "state equation" if in_state else "signal")
             if key is None:
-                self.formulas[at.INTERCEPT, 0, row] = value
-                self.system.set_intercept(row, self.registers.of(value))
+                self.formulas[Place(INTERCEPT, row)] = value
+                self.system.set_intercept(row, self.translator.register(value))
             elif key[0] in self.states:
                 linear_terms.check_state_lag(*key, in_state=in_state)
-                self.formulas[at.LOADING, row, self.states[key[0]]] = value
-                self.system.set_loading(row, self.states[key[0]], self.registers.of(value))
+                self.formulas[Place(LOADING, row, self.states[key[0]])] = value
+                self.system.set_loading(row, self.states[key[0]], self.translator.register(value))
             else:
                 self._check_error(*key)
-                self.registers.of(value)
+                self.translator.register(value)
                 errors[key[0]] = value
         self.error_loadings.append(errors)
 
@@ -226,7 +252,7 @@ class _Compiler:
                             self._accumulate(row, column, (a, b), value)
 
     def _variance(self, equation: Equation) -> Node:
-        value, self.registers.line = self._prepared(equation.right), equation.line
+        value, self.translator.line = self._prepared(equation.right), equation.line
         for part in tree.walk(value):
             if isinstance(part, Name) and part.name in self.unknowns:
                 hint = "A variance may depend on coefficients and on series that are not signals."
@@ -239,23 +265,23 @@ class _Compiler:
     def _accumulate(self, row: int, column: int, factors: tuple[Node, Node], value: Node) -> None:
         for factor in factors:
             value = value if factor == tree.ONE else tree.Binary("*", factor, value)
-        earlier = self.formulas.get((at.NOISE, row, column))
-        total = self.formulas[at.NOISE, row, column] = (
+        earlier = self.formulas.get(Place(NOISE, row, column))
+        total = self.formulas[Place(NOISE, row, column)] = (
             value if earlier is None else tree.Binary("+", earlier, value)
         )
-        self.system.set_covariance(at.NOISE, row, column, self.registers.of(total))
+        self.system.set_covariance(NOISE, row, column, self.translator.register(total))
 
     def _add_block_start(self, expansion: Expansion) -> None:
         for (first, second), node in expansion.initial.items():
             place, value = (self.states[first], self.states[second]), self._prepared(node)
-            self.formulas[at.PRIOR_COVARIANCE, max(place), min(place)] = value
-            self.system.set_covariance(at.PRIOR_COVARIANCE, *place, self.registers.of(value))
+            self.formulas[Place(PRIOR_COVARIANCE, max(place), min(place))] = value
+            self.system.set_covariance(PRIOR_COVARIANCE, *place, self.translator.register(value))
         for condition in map(self._prepared, expansion.conditions):
             if any(map(self._is_unknown, tree.walk(condition))):
-                self.system.require(self.registers.of(condition))
+                self.system.require(self.translator.register(condition))
         for listed in expansion.semidefinite:
-            matrix = [[self.registers.of(self._prepared(entry)) for entry in row] for row in listed]
-            estimated = self.system.reached_from(set(range(len(self.coefficients))))
+            matrix = [[self.translator.register(self._prepared(entry)) for entry in row] for row in listed]
+            estimated = self.system.tape.reached_from(range(len(self.coefficients)))
             if any(estimated.intersection(row) for row in matrix):
                 self.system.require_semidefinite(matrix)
 

@@ -2,39 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from evlite.models.coefficients import Formula
 from evlite.models.estimates import Estimates
-from evlite.numerics.arrays import Floats
-from evlite.runtime.context import Context
-
-if TYPE_CHECKING:
-    from evlite.language.tree import Node
-    from evlite.models.sspace.compilation.compiler import Compiled
+from evlite.models.sspace.compilation.compiler import Compiled
+from evlite.models.translation import Translator
+from evlite.numerics.tape.tape import Tape
 
 
-def derived_estimates(context: Context, compiled: Compiled, estimates: Estimates) -> Estimates | None:
+def derived_estimates(compiled: Compiled, estimates: Estimates) -> Estimates | None:
     """With their covariance by the delta method."""
     reported = {
         label: node for expansion in compiled.expansions for label, node in expansion.reported.items()
     }
     if not reported:
         return None
-    values, jacobian = np.zeros(len(reported)), np.zeros((len(reported), len(compiled.names)))
-    for row, node in enumerate(reported.values()):
-        used = compiled.coefficients_in(node)
-        formula = _formula(context, node, [str(compiled.coefficients[index]) for index in used])
-        values[row] = formula.value(estimates.values[used])[0]
-        jacobian[row, used] = np.nan_to_num(formula.jacobian(estimates.values[used])[0])
-    return Estimates(list(reported), values, jacobian @ estimates.covariance @ jacobian.T)
-
-
-def _formula(context: Context, node: Node, names: Sequence[str]) -> Formula:
-    def evaluate(part: Node) -> Floats:
-        return np.array([context.evaluate(part, series=True)], dtype=float)  # as for a series, 0/0 is NA
-
-    return Formula(node, names, evaluate)
+    translator = Translator(Tape(len(compiled.names)), compiled.indices)
+    registers = [translator.register(node) for node in reported.values()]
+    run = translator.tape.run(dict(enumerate(estimates.values)))
+    values = np.array([run.values[register] for register in registers])
+    jacobian = np.nan_to_num(
+        np.array([run.derivatives(register) for register in registers]), posinf=0, neginf=0
+    )
+    unknown = np.isnan(np.diag(estimates.covariance))
+    covariance = jacobian @ np.nan_to_num(estimates.covariance) @ jacobian.T
+    tainted = jacobian[:, unknown].any(axis=1) | unknown.all()
+    covariance[tainted] = covariance[:, tainted] = np.nan
+    return Estimates(list(reported), np.where(np.isfinite(values), values, np.nan), covariance)

@@ -9,7 +9,8 @@ import numpy as np
 
 from evlite.models.sspace.fit.filtering import Filtered
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman.paths import Moments
+from evlite.numerics.kalman.dynamics import steps_ahead
+from evlite.numerics.kalman.moments import Moments
 
 
 class Quantity(NamedTuple):
@@ -19,7 +20,8 @@ class Quantity(NamedTuple):
 
 def _state_update(run: Filtered) -> Moments:
     before, after = run.paths.predicted_state, run.paths.filtered_state
-    return Moments(after.mean - before.mean, before.covariance - after.covariance)
+    variance = before.variance - after.variance
+    return Moments(after.mean - before.mean, variance, lambda: before.covariance - after.covariance)
 
 
 def _states(run: Filtered) -> slice:
@@ -67,3 +69,21 @@ def series_values(run: Filtered, quantities: dict[str, Quantity], kind: str) -> 
     """(n, states or signals)."""
     name, statistic = series_types(quantities)[kind]
     return np.array(getattr(quantities[name].moments(run), statistic))
+
+
+def forecast_moments(run: Filtered, smoothed: bool, horizon: int, of_states: bool) -> Moments:
+    """Given all the data, or those up to `horizon` periods earlier."""
+    paths = run.paths
+    if smoothed or horizon == 1:
+        quantities = STATE_QUANTITIES if of_states else SIGNAL_QUANTITIES
+        return quantities["smooth" if smoothed else "pred"].moments(run)
+    states, m, matrices = (
+        steps_ahead(paths.predicted_state, paths.matrices, horizon),
+        paths.states,
+        paths.matrices,
+    )
+    if of_states:
+        return states
+    return run.defined(
+        states.through(matrices.loading[:, m:], matrices.intercept[:, m:], matrices.noise[:, m:, m:])
+    )

@@ -5,19 +5,23 @@ from __future__ import annotations
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.sspace.binding.data import read_data, sample_rows, working_on
-from evlite.models.sspace.fit.filtering import Filtered, filtered, run_paths
-from evlite.models.sspace.fit.initialisation import choose_start, from_priors, mean_prior, variance_prior
+from evlite.language.formula import dependent_name
+from evlite.models.sspace.binding.coefficients import working_on
+from evlite.models.sspace.binding.data import read_data, sample_rows
+from evlite.models.sspace.binding.priors import mean_prior, variance_prior
+from evlite.models.sspace.compilation.linear_terms import dated_names
+from evlite.models.sspace.fit.filtering import Filtered, run_paths
+from evlite.models.sspace.fit.initialisation import choose_start, from_priors
+from evlite.models.sspace.fit.quantities import forecast_moments
 from evlite.models.sspace.procs.output_series import (
     keyword_lists,
     output_names,
     signal_output_names,
     store_columns,
 )
+from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import Initialisation, StateSpace
 from evlite.numerics.arrays import Mask
-from evlite.numerics.kalman.dynamics import steps_ahead
-from evlite.numerics.kalman.paths import Moments
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import proc
@@ -60,11 +64,13 @@ def forecast(context: Context, model: StateSpace, call: Call) -> None:
         data = read_data(context, estimation.compiled, span, observed=seen)
         if call.choice("i", ORIGINS) == "s" and start is not model.estimated().initialisation:
             data.y[0, _noiseless_signals(estimation, first)] = np.nan
-        run = run_paths(context, data, start, estimation.theta)
-    states, signals = _moments(run, method, horizon)
     # A start from the estimation has nothing to go on before it, nor for its first n - 1 periods.
     earliest = estimation.data.rows.start + horizon - 1 if call.choice("i", ORIGINS) in "os" else 0
     kept = slice(min(max(rows.start, first, earliest), rows.stop), rows.stop)
+    skipped = min(max(kept.start - first - horizon + 1, 0), len(data.y) - 1)
+    run = run_paths(data, start, estimation.theta, skipped)
+    if lists.keys() & {"@signal", "@signalse"}:
+        _warn_of_missing_regressors(context, run, kept)
     for keyword, words in lists.items():
         of_states = keyword.startswith("@state")
         names = (
@@ -72,7 +78,7 @@ def forecast(context: Context, model: StateSpace, call: Call) -> None:
             if of_states
             else signal_output_names(words, run.compiled)
         )
-        moments = states if of_states else signals
+        moments = forecast_moments(run, method == "s", horizon, of_states)
         values = moments.se if keyword.endswith("se") else moments.mean
         store_columns(context, names, values[len(values) - (kept.stop - kept.start) :], kept)
 
@@ -110,23 +116,35 @@ def _origin(
     first = min(max(rows.start - horizon + 1, sample.start), sample.stop)
     if how == "o" or first == sample.stop:  # after the last period, smoothing adds nothing
         return sample.start, results.initialisation
-    smoothed = estimation.paths.smoothed_state
-    prior = smoothed.mean[first - sample.start], smoothed.covariance[first - sample.start]
-    return first, from_priors(prior, states, exact)
+    smoothed = run_paths(
+        estimation.data, results.initialisation, estimation.theta, first - sample.start
+    ).paths.smoothed_state
+    return first, from_priors((smoothed.mean[0], smoothed.covariance[0]), states, exact)
 
 
 def _noiseless_signals(estimation: Filtered, row: int) -> Mask:
     """(p,). The smoothed state fits these exactly, so it cannot be conditioned on them again."""
-    noise = estimation.paths.matrices.noise[row - estimation.data.rows.start]
-    return np.diag(noise)[len(estimation.compiled.states) :] == 0
+    variances = estimation.paths.matrices.variances[row - estimation.data.rows.start]
+    return variances[len(estimation.compiled.states) :] == 0
 
 
-def _moments(run: Filtered, method: str, horizon: int) -> tuple[Moments, Moments]:
-    paths, m = run.paths, len(run.compiled.states)
-    if method == "s":
-        return paths.smoothed_state, run.defined(paths.smoothed_signal)
-    if horizon == 1:
-        return paths.predicted_state, run.defined(paths.predicted_signal)
-    states, matrices = steps_ahead(paths.predicted_state, paths.matrices, horizon), paths.matrices
-    signals = states.through(matrices.loading[:, m:], matrices.intercept[:, m:])
-    return states, run.defined(Moments(signals.mean, signals.covariance + matrices.noise[:, m:, m:]))
+def _warn_of_missing_regressors(context: Context, run: Filtered, kept: slice) -> None:
+    compiled, offset = run.compiled, kept.start - run.data.rows.start
+    periods, signals = np.nonzero(run.data.undefined[offset:, len(compiled.states) :])
+    if not len(periods):
+        return
+    signal, dependents = (
+        compiled.signals[signals[0]],
+        {dependent_name(each.left) for each in compiled.signals},
+    )
+    cause = "a regressor is NA there. Extend it over the forecast sample."
+    if lagged := next((name for name, _ in dated_names(signal.right) if name in dependents), None):
+        cause = (
+            f"its equation has a lag of the signal {lagged.upper()}, and forecasts use the actual values "
+            "of such "
+            "lags. To feed forecasts back, carry the lag as a state, or solve the result of makemodel."
+        )
+    context.warn(
+        f"The forecast of {compiled.signal_names[signals[0]]} is NA at "
+        f"{run.data.date(offset + int(periods[0]))}: {cause}"
+    )

@@ -11,11 +11,12 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name, solve
 from evlite.language.tree import Number
-from evlite.models.sspace.binding.current_model import Current, current_model
-from evlite.models.sspace.binding.data import Data, read_data, sample_rows, working_on
+from evlite.models.sspace.binding.bound_data import Data
+from evlite.models.sspace.binding.coefficients import working_on
+from evlite.models.sspace.binding.data import read_data, sample_rows
 from evlite.models.sspace.compilation.compiler import Compiled
 from evlite.models.sspace.compilation.linear_terms import dated_names
-from evlite.models.sspace.fit.filtering import filtered, run_paths
+from evlite.models.sspace.fit.filtering import run_paths
 from evlite.models.sspace.procs.output_series import (
     GROUP_OPTION,
     keyword_lists,
@@ -24,11 +25,12 @@ from evlite.models.sspace.procs.output_series import (
     store_columns,
     store_output,
 )
+from evlite.models.sspace.procs.stored import Current, current_model, filtered
 from evlite.models.sspace.sspace import StateSpace
 from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman import dynamics
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.paths import Matrices
+from evlite.numerics.kalman.dynamics import Matrices
+from evlite.numerics.kalman.system import Start
 from evlite.objects.series import Series
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -48,7 +50,7 @@ def simulate(context: Context, model: StateSpace, call: Call) -> None:
     with working_on(context, model):
         current = current_model(context, model, rows)
         compiled = current.data.compiled
-        first = dynamics.first_period(current.data.model(current.start), current.theta)
+        first = current.first
         anchor = filtered(context, model).paths.smoothed_state.mean[0] if model.results else first.mean
         mean = np.where(np.isnan(np.diag(first.covariance)), anchor, first.mean)
         state = _drawn(context, mean, np.nan_to_num(first.covariance))
@@ -77,9 +79,8 @@ def _checked_draw(context: Context, matrices: Matrices, first: Floats) -> tuple[
 
 
 def _draw(context: Context, current: Current, first: Floats) -> tuple[Floats, Floats]:
-    data = replace(current.data, y=np.full_like(current.data.y, np.nan))
-    run = run_paths(context, data, current.start, current.theta)
-    states, signals = _checked_draw(context, run.paths.matrices, first)
+    data = current.data
+    states, signals = _checked_draw(context, Matrices(data.model(Start()), current.theta), first)
     return states, np.where(data.undefined[:, len(first) :], np.nan, signals)
 
 
@@ -132,11 +133,16 @@ def draw_states(context: Context, model: StateSpace, call: Call) -> None:
     run, results = filtered(context, model), model.estimated()
     names, paths = output_names(call.words, run.compiled.states, "state"), run.paths
     # Durbin and Koopman (2002): an artificial sample's smoothing error has the distribution wanted.
-    epsilon, covariance = paths.status[at.EPSILON], results.initial_covariance
-    covariance = np.where(np.isnan(covariance), 1 / epsilon if epsilon else 0.0, covariance)
+    covariance = np.nan_to_num(results.initial_covariance, nan=paths.kappa if paths.kappa < np.inf else 0.0)
     states, signals = _checked_draw(
         context, paths.matrices, _drawn(context, results.initial_state, covariance)
     )
     artificial: Data = replace(run.data, y=np.where(np.isnan(run.data.y), np.nan, signals))
-    smoothed = run_paths(context, artificial, results.initialisation, run.theta).paths.smoothed_state.mean
-    store_output(context, call, names, paths.smoothed_state.mean + states[:-1] - smoothed, run.data.rows)
+    smoothed = run_paths(artificial, results.initialisation, run.theta).paths.smoothed_means
+    store_output(
+        context,
+        call,
+        names,
+        (paths.smoothed_means - smoothed)[:, : paths.states] + states[:-1],
+        run.data.rows,
+    )

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name
-from evlite.models.sspace.fit.filtering import Filtered, filtered
-from evlite.models.sspace.fit.quantities import STATE_QUANTITIES
+from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.procs.output_series import GROUP_OPTION, output_names, store_columns, store_output
+from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
 from evlite.models.sspace.views.graphs import BAND_OPTION, add_estimate, band_width, dated_panel
-from evlite.numerics.kalman.paths import Moments
+from evlite.numerics.kalman.moments import Moments
+from evlite.numerics.kalman.structs import PREDICTED, SMOOTHED, UPDATED
 from evlite.objects.graph import Graph
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import proc, view
 from evlite.statistics.headings import PRINT_OPTION
 
+_KINDS = {"smooth": SMOOTHED, "filt": UPDATED, "pred": PREDICTED}
 _TYPE = {"t=": "smooth (default), filt or pred"}
 
 
@@ -35,9 +35,8 @@ def _components(run: Filtered, call: Call) -> tuple[list[str], Moments]:
             parts.append((f"{block.name}_slope", [[name] for name in expansion.names("slope")]))
         for stem, sums in parts:
             names += [stem + (str(index + 1) if block.dim > 1 else "") for index in range(block.dim)]
-            rows += [[state in states for state in compiled.states] for states in sums]
-    quantity = STATE_QUANTITIES[call.choice("t", ("smooth", "filt", "pred"))]
-    return names, quantity.moments(run).through(np.array(rows, dtype=float))
+            rows += [[compiled.states.index(state) for state in states] for states in sums]
+    return names, run.paths.sums(_KINDS[call.choice("t", list(_KINDS))], rows)
 
 
 @proc(

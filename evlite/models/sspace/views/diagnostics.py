@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.sspace.fit.filtering import Filtered, filtered
+from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.fit.quantities import SIGNAL_QUANTITIES, series_values
+from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
 from evlite.models.sspace.views.graphs import dated_panel
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman import layout as at
+from evlite.numerics.kalman.system import LOADING, NOISE
 from evlite.numerics.residual_tests import autocorrelations, f_tail, jarque_bera, ljung_box
 from evlite.objects.graph import Graph, Panel, numbers
 from evlite.objects.table import Table
@@ -83,8 +84,8 @@ def _residuals(run: Filtered, call: Call) -> list[Residuals]:
     values = np.where(run.paths.is_diffuse, np.nan, series_values(run, SIGNAL_QUANTITIES, "stdresid"))
     dynamic = [
         f
-        for (plane, row, _), f in compiled.formulas.items()
-        if plane == at.NOISE or (plane == at.LOADING and row < m)
+        for (matrix, row, _), f in compiled.formulas.items()
+        if matrix == NOISE or (matrix == LOADING and row < m)
     ]
     shared = (
         len({index for formula in dynamic for index in compiled.coefficients_in(formula)}) / values.shape[1]

@@ -7,13 +7,13 @@ import numpy as np
 from evlite.language import tree
 from evlite.language.tree import Node, number_text
 from evlite.models.sspace.binding.blocks import gaps
-from evlite.models.sspace.binding.current_model import current_model
-from evlite.models.sspace.binding.data import sample_rows, working_on
+from evlite.models.sspace.binding.coefficients import working_on
+from evlite.models.sspace.binding.data import sample_rows
 from evlite.models.sspace.compilation.blocks import GAP, with_components
 from evlite.models.sspace.compilation.compiler import Compiled
+from evlite.models.sspace.procs.stored import current_model
 from evlite.models.sspace.sspace import StateSpace
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman.dynamics import first_period
 from evlite.objects.series import Series
 from evlite.objects.text import Text
 from evlite.runtime.call import Call
@@ -33,8 +33,8 @@ def expand(context: Context, model: StateSpace, call: Call) -> Text:
     check_name(name)
     with working_on(context, model):
         rows = sample_rows(context, model.sample)
-        data, theta, start = current_model(context, model, rows)
-        first, compiled = first_period(data.model(start), theta), data.compiled
+        current = current_model(context, model, rows)
+        first, theta, compiled = current.first, current.theta, current.data.compiled
     writer = _Writer(context, compiled, name)
     lines = writer.specification()
     lines += [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.sspace.fit.filtering import Filtered, filtered
+from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.fit.quantities import (
     SIGNAL_QUANTITIES,
     STATE_QUANTITIES,
@@ -13,9 +13,10 @@ from evlite.models.sspace.fit.quantities import (
     series_types,
     series_values,
 )
+from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman.paths import Moments
+from evlite.numerics.kalman.moments import Moments
 from evlite.objects.graph import Graph, Panel, observations
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context

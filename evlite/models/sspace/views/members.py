@@ -7,13 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from evlite.errors import EvliteError, plural
-from evlite.models.sspace.binding.data import compiled_model
-from evlite.models.sspace.fit.filtering import Filtered, filtered
+from evlite.models.likelihood.optima import starts_matrix
+from evlite.models.sspace.binding.coefficients import compiled_model
+from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.fit.quantities import SIGNAL_QUANTITIES, STATE_QUANTITIES, Quantity, series_values
+from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import Results, StateSpace
-from evlite.models.sspace.views.output import START_COLUMNS, start_rows
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman.paths import times, transposed
+from evlite.numerics.kalman.moments import times, transposed
 from evlite.objects.matrix import Matrix, Sym, Vector
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import member
@@ -51,9 +52,7 @@ _stored("@final_statecov", "The covariance of that prediction.", lambda r: Sym(r
 def starts(model: StateSpace) -> Matrix:
     """After `ml(starts=)`, a row for each start: the log likelihood, 1 if it converged, the iterations,
     the number of its optimum, the k starting values, and the k estimates."""
-    names = model.estimates().names
-    labels = [*START_COLUMNS, *(f"START {name}" for name in names), *names]
-    return Matrix(start_rows(model).copy(), column_labels=labels)
+    return starts_matrix(model.estimated().starts, model.estimates().names)
 
 
 def _signal(model: StateSpace, number: int) -> int:

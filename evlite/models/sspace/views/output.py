@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from evlite.errors import EvliteError
 from evlite.models.estimates import Estimates
+from evlite.models.likelihood.optima import optima_table, starts_note
 from evlite.models.sspace.sspace import Results, StateSpace
-from evlite.numerics.arrays import Floats
 from evlite.objects.table import Table
 from evlite.objects.text import Text
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import view
 from evlite.statistics.headings import PRINT_OPTION, headed_table
-
-# Columns of Results.starts. The starting values and the estimates follow.
-START_COLUMNS = ("LOGL", "CONVERGED", "ITERATIONS", "OPTIMUM")
-LOGL, CONVERGED, ITERATIONS, OPTIMUM = range(4)
 
 
 def output_table(results: Results, name: str) -> Table:
@@ -39,7 +32,10 @@ def output_table(results: Results, name: str) -> Table:
     table.add_rule()
     if results.derived is not None:
         _add_derived(table, results.derived)
-    table.notes = _summary_notes(results) + results.notes
+    table.notes = [
+        "The likelihood is the exact diffuse one, as in SAS and KFAS."
+    ] * results.initialisation.exact
+    table.notes += starts_note(results.starts) + results.notes
     return table
 
 
@@ -56,17 +52,6 @@ def _add_derived(table: Table, derived: Estimates) -> None:
     for row in zip(derived.names, derived.values, derived.standard_errors, strict=True):
         table.add_row(*row)
     table.add_rule()
-
-
-def _summary_notes(results: Results) -> list[str]:
-    notes = ["The likelihood is the exact diffuse one, as in SAS and KFAS."] * results.initialisation.exact
-    if results.starts is not None:
-        starts = results.starts
-        notes.append(
-            f"Of {len(starts)} starts, {int(starts[:, CONVERGED].sum())} converged "
-            f"and {int((starts[:, OPTIMUM] == 1).sum())} reached this optimum."
-        )
-    return notes
 
 
 @view("sspace", "output", "results", syntax="name.output", example="ss.output", options=PRINT_OPTION)
@@ -89,15 +74,6 @@ def summary(context: Context, model: StateSpace, call: Call) -> Table | Text:
     return (specification if model.results is None else output)(context, model, call)
 
 
-def start_rows(model: StateSpace) -> Floats:
-    starts = model.estimated().starts
-    if starts is None:
-        raise EvliteError(
-            "The sspace was estimated from one start.", "Estimate it with ml(starts=100) first."
-        )
-    return starts
-
-
 @view("sspace", "optima", syntax="name.optima", example="ss.optima", options=PRINT_OPTION)
 def optima(context: Context, model: StateSpace, call: Call) -> Table:
     """After `ml(starts=)`: each distinct optimum, best first, and how many starts reached it.
@@ -105,17 +81,4 @@ def optima(context: Context, model: StateSpace, call: Call) -> Table:
     Optima are told apart by their log likelihood. Frozen, the best is in row 3.
     """
     call.expect_no_arguments()
-    starts, names = start_rows(model), model.estimates().names
-    table = Table()
-    table.add_row("Optimum", "Log likelihood", "Starts", *names)
-    table.add_rule()
-    for number in np.unique(starts[starts[:, CONVERGED] == 1, OPTIMUM]):
-        rows = starts[starts[:, OPTIMUM] == number]
-        best = rows[np.argmax(rows[:, LOGL])]
-        table.add_row(str(int(number)), best[LOGL], len(rows), *best[-len(names) :])
-        table.style(table.rows, 2).format, table.style(table.rows, 3).format = "f.4", "i"
-    if failed := int((starts[:, CONVERGED] == 0).sum()):
-        table.add_row("Not converged", "", failed)
-        table.style(table.rows, 3).format = "i"
-    table.add_rule()
-    return table
+    return optima_table(model.estimated().starts, model.estimates().names)

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from evlite.language import tree
-from evlite.models.sspace.binding.current_model import current_model
-from evlite.models.sspace.binding.data import compiled_model, sample_rows, working_on
+from evlite.models.sspace.binding.coefficients import compiled_model, working_on
+from evlite.models.sspace.binding.data import sample_rows
 from evlite.models.sspace.compilation.compiler import Compiled
-from evlite.models.sspace.procs.make import period_scores
+from evlite.models.sspace.procs.make_objects import period_scores
+from evlite.models.sspace.procs.stored import current_model
 from evlite.models.sspace.sspace import StateSpace
 from evlite.models.sspace.views.graphs import separate_lines
 from evlite.models.sspace.views.members import residual_covariance
 from evlite.numerics.arrays import Floats
-from evlite.numerics.kalman import layout as at
-from evlite.numerics.kalman.dynamics import first_period
+from evlite.numerics.kalman.dynamics import Matrices
+from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, Place, Start
 from evlite.objects.graph import Graph
 from evlite.objects.sheet import labelled_table
 from evlite.objects.table import Table
@@ -57,9 +58,9 @@ def initial_state(context: Context, model: StateSpace, call: Call) -> Table:
             call, "Initial State", results.states, results.initial_state, results.initial_covariance
         )
     with working_on(context, model):
-        data, theta, start = current_model(context, model, sample_rows(context))
-        first = first_period(data.model(start), theta)
-    names = data.compiled.row_names[: len(first.mean)]
+        current = current_model(context, model, sample_rows(context))
+        first = current.first
+    names = current.data.compiled.row_names[: len(first.mean)]
     return _state_table(call, "Initial State", names, first.mean, first.covariance)
 
 
@@ -85,21 +86,23 @@ def structure(context: Context, model: StateSpace, call: Call) -> Table:
 
 
 def _formulas(compiled: Compiled, of_covariance: bool) -> list[list[str]]:
-    def text(*key: int) -> str:
-        return str(compiled.formulas.get(key, tree.ZERO)).upper().replace("$(", "(")  # type: ignore[arg-type]
+    def text(place: Place) -> str:
+        return str(compiled.formulas.get(place, tree.ZERO)).upper().replace("$(", "(")
 
     rows, states = range(len(compiled.row_names)), range(len(compiled.states))
     if of_covariance:
-        return [[text(at.NOISE, max(row, other), min(row, other)) for other in rows] for row in rows]
-    return [[text(at.INTERCEPT, 0, row), *(text(at.LOADING, row, state) for state in states)] for row in rows]
+        return [[text(Place(NOISE, max(row, other), min(row, other))) for other in rows] for row in rows]
+    return [
+        [text(Place(INTERCEPT, row)), *(text(Place(LOADING, row, state)) for state in states)] for row in rows
+    ]
 
 
 def _values(context: Context, model: StateSpace, call: Call) -> Any:
     rows = sample_rows(context, model.sample)
     row = context.page.calendar.row(call.words[0]) if call.words else rows.start
-    data, theta, start = current_model(context, model, slice(row, row + 1))
-    period = first_period(data.model(start), theta)
-    values = period.noise if call.flag("c") else np.column_stack([period.intercept, period.loading])
+    data, theta, _ = current_model(context, model, slice(row, row + 1))
+    period = Matrices(data.model(Start()), theta)
+    values = period.noise[0] if call.flag("c") else np.column_stack([period.intercept[0], period.loading[0]])
     return np.where(data.undefined[0][:, None], np.nan, values).tolist()
 
 

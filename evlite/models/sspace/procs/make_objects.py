@@ -7,14 +7,14 @@ import time
 
 from evlite.errors import EvliteError
 from evlite.language.source import strip_comment
-from evlite.models.sspace.binding.data import compiled_model
-from evlite.models.sspace.fit.filtering import filtered
+from evlite.models.sspace.binding.coefficients import compiled_model, working_on
 from evlite.models.sspace.fit.quantities import (
     SIGNAL_QUANTITIES,
     STATE_QUANTITIES,
     series_types,
     series_values,
 )
+from evlite.models.sspace.procs.fixed_text import fixed_block, with_numbers
 from evlite.models.sspace.procs.output_series import (
     GROUP_OPTION,
     group_series,
@@ -22,10 +22,11 @@ from evlite.models.sspace.procs.output_series import (
     signal_output_names,
     store_output,
 )
-from evlite.models.sspace.specification.with_numbers import fixed_block, with_numbers
+from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
 from evlite.numerics.arrays import Floats
-from evlite.numerics.maximiser.fitting import Fitter, Settings
+from evlite.numerics.maximiser.fitting import Fitter
+from evlite.numerics.maximiser.search import Settings
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import proc
@@ -72,10 +73,10 @@ def period_scores(context: Context, model: StateSpace) -> tuple[Floats, list[str
     run = filtered(context, model)
     if not run.compiled.names:
         raise EvliteError("The sspace has no coefficients, so it has no gradients.")
-    bound = run.data.model(model.estimated().initialisation)
-    settings = Settings(run.compiled.reach, most_iterations=0)
-    scores = Fitter(bound, settings, scores=True).fit(run.theta).scores
-    assert scores is not None
+    with working_on(context, model):
+        scores = Fitter(run.paths.model, Settings(run.compiled.reach)).scores(run.theta)
+    if scores is None:
+        raise EvliteError("A derivative is infinite at these coefficients, as that of @sqrt(0) is.")
     return scores, run.compiled.names, run.data.rows
 
 

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.language import tree
 from evlite.language.parser import parse_expression
-from evlite.language.tree import Node
 from evlite.models.coefficients import Formula
 from evlite.models.equation.regression import Observations, Rows, check_size
 from evlite.models.equation.specification import CONSTANT, Specification
@@ -83,19 +80,10 @@ class Mean:
         if formula is None:
             return self.regressors.sum(axis=-1)
         if formula.is_analytic:
-            data = sum(formula.evaluate(part)[self.rows] for part in _data_parts(formula, formula.node))
+            data = sum(formula.evaluate(part)[self.rows] for part in formula.data_parts)
         else:  # the NA may come from a lag inside any function: try another point
             data = self.value(np.linspace(0.3, 0.4, len(values)))
         return np.fmax(data, self.value(values))
-
-
-def _data_parts(formula: Formula, node: Node) -> Iterator[Node]:
-    """The largest subtrees that hold no coefficient."""
-    if not formula.holds_coefficient(node):
-        yield node
-    elif node not in formula.coefficients:
-        for child in node.arguments if isinstance(node, tree.Apply) else tree.children(node):
-            yield from _data_parts(formula, child)
 
 
 class Bound:
@@ -116,6 +104,8 @@ class Bound:
             rows = rows[np.isfinite(self.calendar.shift(np.zeros(len(self.calendar)), -self.lags[-1])[rows])]
         index = rows - np.array(self.lags)[:, None]
         dependent, mean = context.series(specification.dependent)[index], Mean(context, specification, index)
+        if specification.link:  # EViews leaves out what is neither outcome
+            dependent = np.where((dependent == 0) | (dependent == 1), dependent, np.nan)
         extras = gathered(context, variance.regressors if variance else specification.instruments, rows)
         scales = weights.at(context, rows)
         missing = np.isnan((dependent + mean.gaps(values)).sum(axis=0) + extras.sum(axis=1) + scales)

@@ -126,7 +126,7 @@ def covariance_options(call: Call) -> Covariance:
     method = call.choice("cov", ["ordinary", "white", "huber", "hc", "hac", "cr"], default)
     corrected = not call.flag("nodf")
     if method == "ordinary":
-        return Covariance(method, corrected)
+        return ORDINARY if corrected else Covariance(method, corrected)
     if method == "hac":
         if call.context.page.calendar.sections is not None:
             raise EvliteError(

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evlite.runtime.context import Context
-from evlite.statistics.headings import date_line, sample_lines
+from evlite.statistics.headings import date_line, described_sample
+from evlite.workfile.calendar import Calendar
 
 INDENT = " " * 8
 # EViews breaks a line by its printed width. These are Arial's widths, in thousandths of the font's size.
@@ -53,24 +55,27 @@ def _width(text: str) -> int:
     return sum(_WIDTHS.get(character, _USUAL_WIDTH) for character in text)
 
 
-def heading(context: Context, dependent: str, method: str, rows: NDArray[np.intp]) -> list[str]:
-    """The dependent variable, method, date, sample and observations."""
-    calendar = context.page.calendar
-    lines = sample_lines(context, rows)
-    if calendar.sections is not None:
-        periods, sections = panel_size(context, rows)
-        balance = "balanced" if periods * sections == len(rows) else "unbalanced"
-        method = f"Panel {method}" if "Least Squares" in method else method
-        lines[1:] = [
-            f"Periods included: {periods}",
-            f"Cross-sections included: {sections}",
-            f"Total panel ({balance}) observations: {len(rows)}",
-        ]
-    return [f"Dependent Variable: {dependent}", f"Method: {method}", date_line(), *lines]
+def heading(context: Context, dependent: str, method: str, rows: NDArray[np.intp]) -> Callable[[], list[str]]:
+    """The dependent variable, method, date, sample and observations, as they are now but written later."""
+    calendar, sample, mask, when = context.page.calendar, context.page.sample, context.mask(), time.time()
+
+    def lines() -> list[str]:
+        described, panel = described_sample(calendar, sample, mask, rows), ""
+        if calendar.sections is not None:
+            periods, sections = panel_size(calendar, rows)
+            balance = "balanced" if periods * sections == len(rows) else "unbalanced"
+            panel = "Panel " if "Least Squares" in method else ""
+            described[1:] = [
+                f"Periods included: {periods}",
+                f"Cross-sections included: {sections}",
+                f"Total panel ({balance}) observations: {len(rows)}",
+            ]
+        return [f"Dependent Variable: {dependent}", f"Method: {panel}{method}", date_line(when), *described]
+
+    return lines
 
 
-def panel_size(context: Context, rows: NDArray[np.intp]) -> tuple[int, int]:
+def panel_size(calendar: Calendar, rows: NDArray[np.intp]) -> tuple[int, int]:
     """The numbers of periods and of cross-sections."""
-    calendar = context.page.calendar
     assert calendar.sections is not None
     return len(np.unique(calendar.periods[rows])), len(np.unique(calendar.sections[rows]))

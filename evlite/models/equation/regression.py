@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +18,12 @@ from evlite.models.estimates import Estimates
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.regression.least_squares import Design, Summary, ratio
 from evlite.runtime.context import Context
+from evlite.runtime.deferred import defer
 from evlite.workfile.calendar import Calendar
 
 Rows = NDArray[np.intp]
+
+_UNREAD: Any = None  # stands in for a field until it is deferred
 
 
 @dataclass(eq=False)
@@ -98,29 +102,32 @@ def constant_columns(regressors: Floats) -> Mask:
 
 
 def results_at(context: Context, data: Observations, estimates: Estimates, residuals: Floats) -> Results:
-    """The usual statistics of these residuals. The method fills in the header."""
-    calendar = context.page.calendar
-    summary, has_constant = data.summary(calendar, residuals), bool(constant_columns(data.regressors).any())
-    results = Results([], [], estimates, summary, has_constant)
+    """The usual statistics of these residuals, worked out when they are read. The method adds the header."""
+    calendar, results = context.page.calendar, Results([], [], estimates, _UNREAD, False)
+    defer(
+        results,
+        summary=lambda: data.summary(calendar, residuals),
+        has_constant=lambda: bool(constant_columns(data.regressors).any()),
+    )
     if calendar.sections is not None:
-        results.given["npers"], results.given["ncross"] = panel_size(context, data.rows)
+        results.given["npers"], results.given["ncross"] = panel_size(calendar, data.rows)
     return results
 
 
 def least_squares_results(
-    context: Context, data: Observations, design: Design, estimates: Estimates, residuals: Floats
+    context: Context, data: Observations, design: Design, names: list[str], values: Floats, residuals: Floats
 ) -> Results:
     """The same, with the ordinary covariance."""
     count, width = data.regressors.shape
-    estimates.degrees_of_freedom = count - width
-    if not design.collinear_columns():
-        estimates.covariance = ORDINARY.estimate(design, residuals * data.weights, data.rows).matrix
+
+    def covariance() -> Floats:
+        if design.collinear_columns():
+            return np.full((width, width), math.nan)
+        return ORDINARY.estimate(design, residuals * data.weights, data.rows).matrix
+
+    estimates = Estimates(names, values, _UNREAD, count - width)
+    defer(estimates, covariance=covariance)
     return results_at(context, data, estimates, residuals)
-
-
-def unfinished(names: list[str], values: Floats) -> Estimates:
-    """Estimates whose covariance is still to come."""
-    return Estimates(names, values, np.full((len(names), len(names)), math.nan))
 
 
 def solved(data: Observations, design: Design, target: Floats) -> tuple[Floats, Floats]:
@@ -135,9 +142,10 @@ def regress(context: Context, dependent: str, labels: list[str], data: Observati
     """Ordinary least squares, or two-stage if the data have instruments, for a test."""
     design = checked_design(data, labels)
     values, residuals = solved(data, design, data.dependent)
-    results = least_squares_results(context, data, design, unfinished(labels, values), residuals)
+    results = least_squares_results(context, data, design, labels, values, residuals)
     method = "Least Squares" if data.instruments is None else "Two-Stage Least Squares"
-    results.header, results.labels = heading(context, dependent, method, data.rows), labels
+    results.labels = labels
+    defer(results, header=heading(context, dependent, method, data.rows))
     return results
 
 

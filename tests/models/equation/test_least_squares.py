@@ -6,13 +6,13 @@ import json
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from evlite.language.calculus import derivative
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.stats import diagnostic
 
 import evlite
 from evlite.language.parser import parse_expression
+from evlite.models.coefficients import Formula
 
 COUNT = 80
 
@@ -171,7 +171,7 @@ def test_residual_tests_match_statsmodels(session, model):
     harvey = sm.OLS(np.log(fit.resid**2), model.exog).fit()
     assert cells(session, "eq.hettest(type=harvey)", (6, 2)) == pytest.approx([harvey.ess / 4.934802200])
     box = diagnostic.acorr_ljungbox(fit.resid, [4]).to_numpy()[0]
-    assert cells(session, "eq.correl(4)", (10, 6), (10, 7)) == pytest.approx(box)
+    assert cells(session, "eq.correl(4)", (9, 6), (9, 7)) == pytest.approx(box)
 
 
 def test_specification_tests_match_statsmodels(session, model):
@@ -265,8 +265,8 @@ def test_derivatives_match_differences(text):
         session.run(f"c(1) = {value}")
         return session.eval(str(expression))
 
-    slope = derivative(parse_expression(text), parse_expression("c(1)"))
-    assert at(0.7, slope) == pytest.approx(
+    formula = Formula(parse_expression(text), ["C(1)", "C(2)"], session.interpreter.series)
+    assert formula.jacobian(np.array([0.7, 0.8]))[0, 0] == pytest.approx(
         (at(0.700001, text) - at(0.699999, text)) / 2e-6, rel=1e-6, abs=1e-8
     )
 

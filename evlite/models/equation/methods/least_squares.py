@@ -23,7 +23,6 @@ from evlite.models.equation.regression import (
     joint_test,
     least_squares_results,
     solved,
-    unfinished,
 )
 from evlite.models.equation.results import Results
 from evlite.models.equation.specification import CONSTANT, Specification
@@ -31,6 +30,7 @@ from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.least_squares import Design, Iterated, gauss_newton
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
+from evlite.runtime.deferred import defer
 from evlite.workfile.frequency import period_label, step
 
 # The power of the weight series that multiplies the data, and its name in the output.
@@ -80,7 +80,8 @@ def estimate(context: Context, call: Call, specification: Specification, text: s
     else:
         lines.append(upper_case(text))
     method = _method(call, specification)
-    results.header = heading(context, dependent_label(specification), method, data.rows) + wrapped(lines)
+    opening = heading(context, dependent_label(specification), method, data.rows)
+    defer(results, header=lambda: opening() + wrapped(lines))
     fit = Fit(specification, results, weights, context.page.sample.text)
     if arma:
         fit.adjusted = adjusted_sample(context, data.rows)
@@ -114,10 +115,7 @@ def _iterated(call: Call, bound: Bound, start: Floats) -> tuple[Results, Observa
         results.has_constant = CONSTANT in specification.regressors
     else:  # EViews reports F only if the constant is a term of its own, which it is not in c(1)*(x + c(2))
         constants = constant_columns(bound.mean.gradients(outcome.values)[0])
-        slopes = [formula.slopes[index] for index in np.flatnonzero(constants).tolist()]
-        results.has_constant = any(
-            slope is not None and not formula.holds_coefficient(slope) for slope in slopes
-        )
+        results.has_constant = bool(set(np.flatnonzero(constants).tolist()) - formula.nonlinear)
     if not results.has_constant:
         results.wald_statistic = math.nan
     add_status(call, results, design, start, outcome, formula is None or formula.is_analytic)
@@ -192,10 +190,8 @@ def results_with_options(
 ) -> Results:
     """With the covariance and weights that the options ask for. The header has the covariance's lines."""
     context, method = call.context, covariance_options(call)
-    results = least_squares_results(
-        context, data, design, unfinished(specification.coefficients, values), residuals
-    )
-    if method != ORDINARY and not design.collinear_columns():
+    results = least_squares_results(context, data, design, specification.coefficients, values, residuals)
+    if method is not ORDINARY and not design.collinear_columns():
         matrix, results.header, statistics = method.estimate(design, residuals * data.weights, data.rows)
         results.estimates.covariance, results.is_robust = matrix, method.method != "ordinary"
         results.given |= statistics

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from evlite.language import tree
-from evlite.language.calculus import derivative
-from evlite.language.parser import parse_expression
 from evlite.models.equation.equation import Equation
 from evlite.models.equation.observed import observed, scores
-from evlite.models.equation.parser import upper_case
 from evlite.models.gradients import PROC_OPTIONS, VIEW_OPTIONS, Derivatives
 from evlite.objects.graph import Graph
 from evlite.objects.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import proc, view
-from evlite.statistics.headings import headed_table
 
 
 def _of_residuals(context: Context, equation: Equation) -> Derivatives:
@@ -54,17 +49,5 @@ def make_derivatives(context: Context, equation: Equation, call: Call) -> None:
 
 @view("equation", "derivs", syntax="name.derivs[(t|g)]", example="eq.derivs(t)", options=VIEW_OPTIONS)
 def derivative_view(context: Context, equation: Equation, call: Call) -> Graph | Table:
-    """The derivatives of the residuals: by default, as expressions."""
-    if call.flag("t", "g"):
-        return _of_residuals(context, equation).shown(call, "")
-    call.expect_no_arguments()
-    specification = equation.usable.specification
-    residual = tree.Unary("-", specification.right_node())
-    table = headed_table("Derivatives of the Equation Specification", f"Equation: {call.name.upper()}")
-    table.add_row("Variable", "Derivative of Specification")
-    table.add_rule()
-    for name in specification.coefficients:
-        if (slope := derivative(residual, parse_expression(name))) != tree.ZERO:
-            table.add_row(name, "--- numeric ---" if slope is None else upper_case(str(slope)))
-    table.add_rule()
-    return table
+    """The derivatives of the residuals, by default summed over the observations."""
+    return _of_residuals(context, equation).shown(call, "Derivatives of the Equation Specification")

@@ -120,7 +120,7 @@ def residual_correlogram(context: Context, equation: Equation, call: Call) -> Ta
     with observed(context, fit) as (data, residuals):
         values = data.over_page(context, residuals * data.weights)
         fitted = len(fit.specification.arma.terms) if fit.specification.arma else 0
-        table = correlogram(context, values, lag_count(call, len(residuals)), [] if fitted else lines)
+        table = correlogram(context, values, lag_count(call, len(residuals)), [] if fitted else lines, fitted)
     if dynamic:
         table.notes.append("Probabilities may not be valid for this equation specification: see auto.")
     return table

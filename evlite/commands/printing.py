@@ -28,6 +28,8 @@ def redirected(context: Context, view: WorkfileObject) -> bool:
 
 def present(context: Context, view: WorkfileObject, name: str = "", *, printed: bool = False) -> None:
     if not ((printed or context.printer.prints_all) and redirected(context, view)):
-        context.console.show(view, name)
-        if not printed and name.isidentifier() and context.find(name) is not None:
+        owner = context.find(name) if name.isidentifier() else None
+        is_view_of_data = view.kind == "graph" and owner is not None and owner.kind != "graph"
+        context.console.show(view, "" if is_view_of_data else name)  # such a graph has no name to save it by
+        if not printed and owner is not None:
             context.last_shown = context.slot(name)

@@ -213,6 +213,9 @@ def _bar_labels(where: str) -> Change:
 
 _FRAME: Handlers[Panel] = {
     _SCALINGS: _on_axes(_set_scaling, {"left", "right"}),
+    "legend": lambda panel, setting: setattr(panel.legend, "shown", setting.on),
+    "dual": switches("overlap"),
+    "disconnect": sets("join_gaps", lambda _: False),
     "size": sets("size", lambda setting: tuple(setting.numbers(2, 0.1, 100))),
     "gridl": _on_axes(switches("grid"), {"left"}),
     "gridr": _on_axes(switches("grid"), {"right"}),
@@ -223,7 +226,12 @@ _FRAME: Handlers[Panel] = {
     "gridwidth": sets("grid_width", lambda setting: setting.number(0, 100)),
     "inbox": sets("frame", lambda setting: "all" if setting.on else "axes"),
     "frameaxes": sets(
-        "frame", lambda setting: setting.pick({"all a": "all", "none n": "none", "labeled l lb bl": "axes"})
+        "frame",
+        lambda setting: (
+            "all"
+            if set(setting.word) == set("lrtb")
+            else setting.pick({"all a": "all", "none n": "none", "labeled l lb bl": "axes"})
+        ),
     ),
     "fillcolor": sets("fill", lambda setting: setting.color() if setting.on else ""),
     "lineauto linesolid linepat": _set_patterns,
@@ -234,7 +242,9 @@ _FRAME: Handlers[Panel] = {
     "connect": switches("join_gaps"),
     "antialias background": drawn_only(True),
     "stackposneg": lambda panel, setting: setattr(panel, "stack_by_sign", setting.on),
-    "3d outlinebars outlineareas outlineband gridontop barfade fillfade backfade": drawn_only(False),
+    "3d outlinebars outlinearea outlineareas outlineband gridontop barfade fillfade backfade": drawn_only(
+        False
+    ),
 }
 
 
@@ -246,9 +256,9 @@ _FRAME: Handlers[Panel] = {
     free_text=True,
 )
 def options(context: Context, graph: Graph, call: Call) -> None:
-    """Set the frame: size(width, height), inbox, frameaxes, fillcolor, backcolor, -color, linepat, gridl,
-    gridr, gridb, gridnone, gridcolor, gridpat, gridwidth, barlabelabove, barlabelinside, barspace,
-    stackposneg, connect (lines across NA), linear, linearzero, log and norm."""
+    """Set the frame: size(width, height), legend, inbox, frameaxes, fillcolor, backcolor, -color, linepat,
+    gridl, gridr, gridb, gridnone, gridcolor, gridpat, gridwidth, barlabelabove, barlabelinside,
+    barspace, stackposneg, connect (lines across NA), linear, linearzero, log and norm."""
     edited = graph.copy()
     whole: Handlers[Panel] = {
         "color": lambda _, setting: setattr(edited, "monochrome", not setting.on),

@@ -24,7 +24,7 @@ Plan = list[tuple[str, bool, list[int]]]
 MIXED_TYPES = "line bar area spike band dot stackedline stackedbar stackedarea stackedspike"
 _SPREADS = {f"mean{n}{kind}": (n, kind) for n in (1, 2, 3) for kind in ("se", "sd")}
 _QUANTILES = {"med25": 0.25, "med10": 0.1, "med05": 0.05, "med025": 0.025, "med005": 0.005, "medmxmn": 0.0}
-_PANEL_FORMS = ("stack", "s", "individual", "i", "combine", "c", "mean", "median", *_SPREADS, *_QUANTILES)
+_PANEL_FORMS = ("stack", "individual", "combine", "mean", "median", *_SPREADS, *_QUANTILES)
 
 
 def simple(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
@@ -125,6 +125,13 @@ def need_series(call: Call, data: Data, least: int) -> None:
         raise call.usage_error(f"{call.entry.name} needs at least {least} series, and has {len(data)}.")
 
 
+def panel_form(call: Call) -> str:
+    """The value of panel=, whose first three forms may be cut short or drawn out: i, stacked."""
+    word = call.option("panel", default="stack").lower()
+    spelled = (form for form in _PANEL_FORMS[:3] if form.startswith(word) or word.startswith(form))
+    return next(spelled, "") or call.choice("panel", _PANEL_FORMS)
+
+
 def set_scales(call: Call, panel: Panel) -> Panel:
     """The options d, x and n."""
     panel.left.normalized = call.flag("n")
@@ -142,10 +149,10 @@ def _banded(columns: list[int]) -> Plan:
 
 
 def _panels(call: Call, data: Data, plan: Callable[[int], Plan]) -> list[Panel]:
-    form = call.choice("panel", _PANEL_FORMS)
-    if data.calendar is None or data.calendar.sections is None or form in ("stack", "s"):
+    form = panel_form(call)
+    if data.calendar is None or data.calendar.sections is None or form == "stack":
         return [_panel(call, data, plan(len(data)))]
-    if form in ("individual", "i"):
+    if form == "individual":
         titled = [
             replace(part, title=f"{data.names[0]}: {part.title}") if len(data) == 1 else part
             for part in data.by_section()
@@ -162,7 +169,7 @@ def _panels(call: Call, data: Data, plan: Callable[[int], Plan]) -> list[Panel]:
         ]
     if call.entry.name in ("band", "mixed", "errbar"):
         raise unsupported(f"panel={form} in {call.entry.name}")
-    if form in ("combine", "c"):
+    if form == "combine":
         parts = [Data(sections, cube[:, :, i], x, title=name) for i, name in enumerate(data.names)]
         return [_panel(call, part, plan(len(part))) for part in parts]
     return [_summary(form, name, x, cube[:, :, i]) for i, name in enumerate(data.names)]

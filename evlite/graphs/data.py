@@ -28,6 +28,7 @@ class Data:
     calendar: Calendar | None = None  # None for matrices
     rows: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # of the page
     title: str = ""
+    together: bool = False  # the columns are categories, and share a frame
 
     def __len__(self) -> int:
         return len(self.names)

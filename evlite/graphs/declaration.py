@@ -10,10 +10,10 @@ from evlite.language.words import has_wildcard, split_equation, split_words
 from evlite.objects.declaration import declare
 from evlite.objects.graph.graph import Graph, Source
 from evlite.objects.graph.parts import Font, Note, Panel
-from evlite.objects.group import Group
+from evlite.objects.group import store_group
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
-from evlite.runtime.registry import command, proc, view
+from evlite.runtime.registry import command, member, proc, view
 
 
 @command(
@@ -95,17 +95,21 @@ def align(context: Context, graph: Graph, call: Call) -> None:
         "a": "read the series again whenever the graph is shown or saved (the default)",
         "m": "read them only at update",
         "off": "keep the data as they are",
+        **{
+            word: f"as {same}"
+            for word, same in (("auto", "a"), ("automatic", "a"), ("manual", "m"), ("o", "off"))
+        },
     },
 )
 def set_update(context: Context, graph: Graph, call: Call) -> None:
     """Make the graph follow its series, over a sample or by default over the workfile's."""
-    if call.flag("off"):
+    if call.flag("off", "o"):
         graph.become(current(context, graph))
         graph.sources = [replace(source, updating="") for source in graph.sources]
         return
     _check_updatable(context, graph)
     sample = context.with_true_names(" ".join(call.words) if " if " not in call.text.lower() else call.text)
-    updating = "manual" if call.flag("m") else "auto"
+    updating = "manual" if call.flag("m", "manual") else "auto"
     sources = [replace(source, sample=sample, updating=updating) for source in graph.sources]
     graph.become(_refreshed(context, replace(graph, sources=sources)))
 
@@ -121,13 +125,45 @@ def update(context: Context, graph: Graph, call: Call) -> None:
 @proc("graph", "makegroup", syntax="name.makegroup group", example="fig.makegroup drawn")
 def make_group(context: Context, graph: Graph, call: Call) -> None:
     """Make a group of the series that the graph was drawn from."""
-    if len(call.words) != 1:
+    if len(call.words) > 1:
         raise call.usage_error("makegroup takes one name.")
-    series = list(dict.fromkeys(name for source in graph.sources for name in source.series))
+    series = _drawn_series(graph)
     if not series:
         raise EvliteError(f"{call.name.upper()} was not drawn from series in the workfile.")
-    context.existing(call.words[0], Group)
-    context.store(call.words[0], Group(series))
+    for name in call.words:  # without one, EViews only opens a window
+        store_group(context, name, series)
+
+
+def _drawn_series(graph: Graph) -> list[str]:
+    return list(dict.fromkeys(name for source in graph.sources for name in source.series))
+
+
+@member("graph", "@members")
+def members(graph: Graph) -> str:
+    """The series that the graph was drawn from."""
+    return " ".join(_drawn_series(graph))
+
+
+def _axis_ends(context: Context, graph: Graph, side: str) -> list[float]:
+    from evlite.graphs.drawing.render import figure
+
+    side = side.lower()[:1]
+    if not graph.panels or side not in ("l", "r", "b", "t"):
+        raise EvliteError('The axis must be "l", "r", "b" or "t", of a graph that is not empty.')
+    frames = figure(Graph(current(context, graph).panels[:1])).axes
+    return sorted(frames[0].get_xlim() if side in "bt" else frames[-1 if side == "r" else 0].get_ylim())
+
+
+@member("graph", "@axismin")
+def axis_minimum(context: Context, graph: Graph, side: str) -> float:
+    """The lower end of the first frame's axis "l", "r" or "b", as evlite draws it."""
+    return _axis_ends(context, graph, side)[0]
+
+
+@member("graph", "@axismax")
+def axis_maximum(context: Context, graph: Graph, side: str) -> float:
+    """The upper end of the first frame's axis "l", "r" or "b", as evlite draws it."""
+    return _axis_ends(context, graph, side)[1]
 
 
 def current(context: Context, graph: Graph) -> Graph:

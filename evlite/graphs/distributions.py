@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from statistics import NormalDist
 
 import numpy as np
 
 from evlite.errors import EvliteError, unsupported
-from evlite.graphs.charts import cleveland
+from evlite.graphs import theory
+from evlite.graphs.charts import cleveland, need_series
 from evlite.graphs.data import Data
 from evlite.graphs.settings import Setting
 from evlite.numerics.arrays import Floats
+from evlite.numerics.curve_fits import KERNELS, polynomial_fit
 from evlite.numerics.residual_tests import jarque_bera
 from evlite.objects.graph.domain import categories
 from evlite.objects.graph.parts import Panel
@@ -23,25 +23,13 @@ from evlite.workfile.frequency import period_label
 SHAPES = "hist freqpoly edgefreqpoly ash kernel theory cdf survivor logsurvivor quantile"
 MOST_BINS = 10_000
 
-# Each kernel, with its canonical bandwidth (Marron and Nolan 1988), which makes them smooth alike.
-_KERNELS: dict[str, tuple[Callable[[Floats], Floats], float]] = {
-    "e": (lambda u: 3 / 4 * np.maximum(1 - u**2, 0), 15**0.2),
-    "r": (lambda u: np.maximum(1 - abs(u), 0), 24**0.2),
-    "u": (lambda u: 0.5 * (abs(u) <= 1), 4.5**0.2),
-    "n": (lambda u: np.exp(-(u**2) / 2) / math.sqrt(2 * math.pi), (4 * math.pi) ** -0.1),
-    "b": (lambda u: 15 / 16 * np.maximum(1 - u**2, 0) ** 2, 35**0.2),
-    "t": (lambda u: 35 / 32 * np.maximum(1 - u**2, 0) ** 3, (9450 / 143) ** 0.2),
-    "c": (
-        lambda u: math.pi / 4 * np.cos(math.pi / 2 * u) * (abs(u) <= 1),
-        (math.pi**2 / 16 / (1 - 8 / math.pi**2) ** 2) ** 0.2,
-    ),
-}
 _OPTIONS = {
     "hist": ("scale", "binw", "binval", "anchor"),
     "freqpoly": ("scale", "binw", "binval", "anchor"),
     "kernel": ("k", "b", "ngrid", "x"),
-    "theory": ("dist", "p1", "p2"),
-    **dict.fromkeys(("cdf", "survivor", "logsurvivor", "quantile"), ("noci",)),
+    "theory": ("dist", "p1", "p2", "p3", "noline", "m", "c"),
+    "empirical": ("noline",),
+    **dict.fromkeys(("cdf", "survivor", "logsurvivor", "quantile"), ("noci", "n")),
 }
 
 
@@ -95,9 +83,9 @@ def histograms(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
 
 def distribution(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
     specs = specs or [Setting(call.context, "hist", True, "", "hist")]
-    together = call.flag("s") and len(data) > 1
+    together = (call.flag("s") or data.together) and len(data) > 1
     densities = any(spec.name in ("kernel", "theory") for spec in specs)
-    panels = [Panel()] if together else [Panel(title=name) for name in data.names]
+    panels = [Panel(title=data.title)] if together else [Panel(title=name) for name in data.names]
     for index, (name, column) in enumerate(zip(data.names, data.values.T, strict=True)):
         panel, values = panels[0 if together else index], np.sort(_known(column, name))
         for spec in specs:
@@ -111,17 +99,39 @@ def distribution(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
 
 
 def quantiles(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
-    """The quantiles of a fitted normal distribution against the data's."""
+    """The quantiles of fitted distributions against the data's, or the later series' against the first's."""
+    specs = specs or [Setting(call.context, "theory", True, "", "theory")]
+    options = _spec_options(specs[0])
+    columns = [np.sort(_known(column, name)) for name, column in zip(data.names, data.values.T, strict=True)]
+    plots = []  # for each frame: the two axes' subjects, and its (label, x, y)
+    if specs[0].name == "empirical":
+        need_series(call, data, 2)
+        for name, values in zip(data.names[1:], columns[1:], strict=True):
+            chances = _chances(min(len(values), len(columns[0])))
+            x, y = (np.quantile(each, chances, method="hazen") for each in (columns[0], values))
+            plots.append((data.names[0], name, [("", x, y)]))
+    for name, values in zip(data.names, columns, strict=True) if not plots else []:
+        laws = [theory.fitted(spec, values) for spec in specs]
+        points = [(law.name if laws[1:] else "", values, law.quantile(_chances(len(values)))) for law in laws]
+        plots.append((name, " and ".join(law.name.lower() for law in laws), points))
+    if (call.flag("s") or data.together) and specs[0].name == "theory" and plots[1:]:
+        joined = [(f"{name} {label}".strip(), x, y) for name, _, points in plots for label, x, y in points]
+        plots = [(data.title or "the series", plots[0][1], joined)]
     panels = []
-    for name, column in zip(data.names, data.values.T, strict=True):
-        values = np.sort(_known(column, name))
-        normal = _normal(specs[0] if specs else Setting(call.context, "theory", True, "", ""), values)
-        panel = Panel()
-        panel.scatter([normal.inv_cdf(p) for p in (np.arange(len(values)) + 0.5) / len(values)], x=values)
-        panel.line(values[[0, -1]], x=values[[0, -1]], width=1.0)
-        panel.bottom.label, panel.left.label = f"Quantiles of {name}", "Quantiles of normal"
-        panels.append(panel)
+    for across, up, points in plots:
+        panels.append(panel := Panel())
+        for label, x, y in points:
+            panel.scatter(y, label, x=x)
+        ends = np.array([min(x[0] for _, x, _ in points), max(x[-1] for _, x, _ in points)])
+        if "noline" not in options:
+            line = polynomial_fit(*points[0][1:], ends, 1) if specs[0].name == "empirical" else ends
+            panel.line(line, x=ends, width=1.0)
+        panel.bottom.label, panel.left.label = f"Quantiles of {across}", f"Quantiles of {up}"
     return panels
+
+
+def _chances(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count
 
 
 def boxes(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
@@ -139,7 +149,7 @@ def _box_panel(data: Data) -> Panel:
     ]
     inside = [values[keep] for values, keep in zip(columns, near, strict=True)]
     outside = [values[~keep] for values, keep in zip(columns, near, strict=True)]
-    panel = Panel(categories(data.names))
+    panel = Panel(categories(data.names), data.title)
     places = panel.x.values
     panel.bottom.low, panel.bottom.high = 0.25, len(data) + 0.75
     panel.spike([v.max() for v in inside], lower=[v.min() for v in inside], color="blue")
@@ -162,10 +172,7 @@ def _known(values: Floats, name: str) -> Floats:
 
 def _spec_options(spec: Setting) -> dict[str, str]:
     """Those that only change looks are dropped."""
-    pairs = (part.lower().partition("=") for part in spec.parts)
-    options = {
-        key.strip(): value.strip() for key, _, value in pairs if key.strip() not in ("leg", "fill", "")
-    }
+    options = {key: value for key, value in spec.options.items() if key not in ("leg", "fill", "nofill")}
     if spec.name not in _OPTIONS or not set(options) <= set(_OPTIONS[spec.name]):
         raise unsupported(f"The distribution graph {spec.written}")
     return options
@@ -198,9 +205,8 @@ def add_shape(panel: Panel, spec: Setting, values: Floats, densities: bool) -> N
         panel.line(density, "Kernel", x=grid)
         panel.left.label = "Density"
     elif spec.name == "theory":
-        normal = _normal(spec, values)
-        grid = normal.mean + normal.stdev * np.linspace(-4, 4, 201)
-        panel.line([normal.pdf(point) for point in grid], "Normal", x=grid)
+        law = theory.fitted(spec, values)
+        panel.line(law.density(law.grid), law.name, x=law.grid)
         panel.left.label = "Density"
     else:
         _add_cumulative(panel, spec.name, values)
@@ -245,21 +251,13 @@ def _add_cumulative(panel: Panel, shape: str, values: Floats) -> None:
 def _kernel_density(spec: Setting, values: Floats) -> tuple[Floats, Floats]:
     """The normal kernel's default bandwidth is 0.9 n^(-1/5) min(s, IQR / 1.34) (Silverman 1986, 3.31)."""
     name = _spec_options(spec).get("k", "e")
-    if name not in _KERNELS:
-        raise unsupported(f"The kernel k={name}", f"Use one of {', '.join(_KERNELS)}.")
-    kernel, canonical = _KERNELS[name]
+    if name not in KERNELS:
+        raise unsupported(f"The kernel k={name}", f"Use one of {', '.join(KERNELS)}.")
+    kernel, canonical = KERNELS[name]
     deviation, quartiles = _deviation(values), (cleveland(values, 0.75) - cleveland(values, 0.25)) / 1.34
     silverman = 0.9 * len(values) ** -0.2 * min(deviation, quartiles or deviation)
-    bandwidth = _positive(spec, "b", silverman * canonical / _KERNELS["n"][1])
+    bandwidth = _positive(spec, "b", silverman * canonical / KERNELS["n"][1])
     reach = bandwidth * (2 if name == "n" else 1)
     points = int(min(max(_positive(spec, "ngrid", 100), 2), MOST_BINS))
     grid = np.linspace(values[0] - reach, values[-1] + reach, points)
     return grid, np.array([kernel((point - values) / bandwidth).mean() / bandwidth for point in grid])
-
-
-def _normal(spec: Setting, values: Floats) -> NormalDist:
-    options = _spec_options(spec)
-    if not "normal".startswith(options.get("dist", "n")):
-        raise unsupported(f"The distribution {options['dist']} in a graph", "The normal is drawn.")
-    mean = spec.context.number(options["p1"]) if options.get("p1") else float(values.mean())
-    return NormalDist(mean, _positive(spec, "p2", _deviation(values)))

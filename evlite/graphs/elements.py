@@ -25,14 +25,14 @@ from evlite.runtime.registry import proc
 _LINES, _FILLS = ("line", "scatter", "spike"), ("bar", "area", "band", "histogram")
 _SYMBOLS = {name: name for name in SYMBOLS} | {str(n): name for n, name in enumerate(list(SYMBOLS)[:12], 1)}
 _SYMBOL_SIZES = {
-    "xxs 1": 1.5,
-    "xs 2": 2.5,
-    "s 3": 3.5,
-    "m 4": 4.5,
-    "l 5": 6.0,
-    "xl 6": 8.0,
-    "xxl 7": 10.0,
-    "3xl 8": 13.0,
+    "xs xxs 1": 2.0,
+    "s 2": 3.0,
+    "m 3": 4.0,
+    "l 4": 5.0,
+    "xl 5": 6.5,
+    "2xl xxl 6": 8.0,
+    "3xl 7": 10.0,
+    "4xl 8": 13.0,
 }
 _HATCHES = {
     "none 1": "",
@@ -55,7 +55,10 @@ class Element:
     def of_series(self) -> list[Trace]:
         if not any(trace.series for trace in self.panel.traces):
             return self.panel.traces[self.number - 1 : self.number]
-        return [trace for trace in self.panel.traces if self.number - 1 in trace.series]
+        fitted = [trace for trace in self.panel.traces if not trace.series]  # they count on from the series
+        beyond = self.number - len(self.panel.names)
+        own = [trace for trace in self.panel.traces if self.number - 1 in trace.series]
+        return fitted[beyond - 1 : beyond] if beyond > 0 else own
 
     def among(self, kinds: tuple[str, ...]) -> list[Trace]:
         """Lines and fills are counted apart. A number beyond those of its sort is a series' number."""
@@ -84,6 +87,15 @@ def _styles(
     return change
 
 
+def _set_pattern(element: Element, setting: Setting) -> None:
+    """A scatter is a line graph whose lines are off, so a pattern joins its points."""
+    pattern = setting.pattern()
+    for trace in element.among(_LINES):
+        trace.pattern = pattern
+        if trace.kind == "scatter" and pattern != "none":
+            trace.kind, trace.symbol = "line", trace.symbol or "filledcircle"
+
+
 def _set_axis(element: Element, setting: Setting) -> None:
     side = setting.pick({"left l": "left", "right r": "right", "bottom b": ""})
     for trace in element.of_series() if side else []:
@@ -101,15 +113,15 @@ def _gray(setting: Setting) -> str:
 _ELEMENT: Handlers[Element] = {
     "linecolor lcolor": _styles(_LINES, "color", Setting.color),
     "linewidth lwidth": _styles(_LINES, "width", lambda setting: max(setting.number(0, 100), 0.1)),
-    "linepattern lpattern": _styles(_LINES, "pattern", Setting.pattern),
+    "linepattern lpattern": _set_pattern,
     "symbol": _styles(_LINES, "symbol", lambda setting: setting.pick(_SYMBOLS)),
-    "symbolsize": _styles(_LINES, "symbol_size", lambda setting: setting.pick(_SYMBOL_SIZES)),
+    "symbolsize symsize": _styles(_LINES, "symbol_size", lambda setting: setting.pick(_SYMBOL_SIZES)),
     "fillcolor fcolor": _styles(_FILLS, "fill", Setting.color),
     "fillgray gray": _styles(_FILLS, "fill", _gray),
     "fillhatch hatch": _styles(_FILLS, "hatch", lambda setting: setting.pick(_HATCHES)),
     "fillopacity": _styles(_FILLS, "opacity", lambda setting: setting.number(0, 1)),
     "preset default": _styles(_LINES + _FILLS, "color", _preset),
-    "axis axisscale": _set_axis,
+    "axis scale axisscale": _set_axis,
     "legend": lambda element, setting: None,  # done apart, since it may count the frames instead
 }
 
@@ -146,7 +158,15 @@ def _number(call: Call, graph: Graph) -> int:
     if len(given) != 1 or not 1 <= given[0] < 1e9:
         raise call.usage_error(f"{call.entry.name} needs the number of a series, 1 or more.")
     most = max(
-        (max(len(panel.names), len(panel.traces), len(graph.panels)) for panel in graph.panels), default=0
+        (
+            max(
+                len(panel.names) + sum(not trace.series for trace in panel.traces),
+                len(panel.traces),
+                len(graph.panels),
+            )
+            for panel in graph.panels
+        ),
+        default=0,
     )
     if given[0] > most:
         call.context.warn(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from evlite.errors import EvliteError, unsupported
-from evlite.graphs import charts, distributions, pairs
+from evlite.graphs import categorical, charts, distributions, pairs
 from evlite.graphs.data import Data, label_traces, read_data
 from evlite.graphs.settings import Setting, parse_settings
 from evlite.graphs.templates import apply_template
@@ -28,6 +28,7 @@ _DATA_OBJECTS = f"series group {MATRIX_KINDS}"
 _COMMON = {
     "o=": "take the look of a template: a graph, or default, classic, modern, spartan or monochrome",
     "t=": "take the look, text, lines and shading of a graph",
+    "contract=": "draw a statistic, such as mean, of each series or of each category in within()",
     "p": "print it, which shows it",
 }
 _SCALES = {
@@ -39,10 +40,12 @@ _SCALES = {
 }
 _SEVERAL = {"m": "a frame for each series", "s": "stack the series", **_SCALES}
 _FILLED = {**_SEVERAL, "l": "draw all but the first series as lines"}
+_DISTRIBUTION = {"s": "all the series in one frame", "m": "a frame for each (default)"}
 _XY = {
     **_SEVERAL,
     "mult=": "a frame for each pair: first (against the rest), pairs, mat or lower",
     "r": "add the regression line",
+    "b": "take the series in pairs",
     "panel=": "on a panel page: stack or individual",
 }
 
@@ -84,7 +87,8 @@ _KINDS = {
     ),
     "scat": Kind(
         pairs.against,
-        "Scatter each later series against the first. linefit adds the regression line.",
+        "Scatter each later series against the first. linefit, kernfit, nnfit, orthreg,\n"
+        "cellipse and user add lines.",
         "x y linefit",
         _XY,
         pairs.FITS,
@@ -113,14 +117,18 @@ _KINDS = {
     "hist": Kind(distributions.histograms, "Draw a histogram, with moments and the Jarque-Bera test.", "y"),
     "distplot": Kind(
         distributions.distribution,
-        "Draw a distribution: any of hist (the default), freqpoly, kernel, theory (the normal), cdf,\n"
+        "Draw a distribution: any of hist (the default), freqpoly, kernel, theory, cdf,\n"
         "survivor, logsurvivor and quantile.",
         "y hist kernel",
-        {"s": "all the series in one frame"},
+        _DISTRIBUTION,
         distributions.SHAPES,
     ),
     "qqplot": Kind(
-        distributions.quantiles, "Draw quantiles against a normal distribution's.", "y", specs="theory"
+        distributions.quantiles,
+        "Draw quantiles against those of a distribution (theory) or of the first series (empirical).",
+        "y",
+        _DISTRIBUTION,
+        "theory empirical symmetry",
     ),
     "boxplot": Kind(
         distributions.boxes, "Draw a box plot of each series.", options={"m": "a frame for each"}
@@ -137,7 +145,12 @@ def make_graph(call: Call, series: list[str], text: str) -> Graph:
         raise call.usage_error(f'{call.entry.name} does not know "{listed[0]}".')
     series = [*series, *(expression for term in listed for expression in expand(context, term))]
     if call.entry.name == "mixed":
-        written = [charts.number_members(spec, series, lambda word: expand(context, word)) for spec in specs]
+        written = [
+            spec.written
+            if spec.name in categorical.FACTORS
+            else charts.number_members(spec, series, lambda word: expand(context, word))
+            for spec in specs
+        ]
     else:
         written = [spec.written for spec in specs]
     if not series:
@@ -159,7 +172,12 @@ def build_panels(context: Context, source: Source) -> list[Panel]:
     data = read_data(context, source.series, source.sample)
     if source.command == "scatmat" or call.option("mult")[:1].lower() in ("m", "l"):
         _check_panels(len(data) ** 2)
-    panels = _BY_NAME[source.command].build(call, data, parse_settings(context, " ".join(source.specs)))
+    kind, settings = _BY_NAME[source.command], parse_settings(context, " ".join(source.specs))
+    factors = [spec for spec in settings if spec.name in categorical.FACTORS]
+    specs = [spec for spec in settings if spec not in factors]
+    panels = categorical.by_category(
+        call, data, factors, lambda part: kind.build(call, part, specs), kind.build is pairs.against
+    )
     _check_panels(len(panels))
     for panel in panels:
         label_traces(panel)
@@ -184,13 +202,11 @@ def _is_matrix(context: Context, term: str) -> bool:
 
 
 def _split_arguments(call: Call, text: str) -> tuple[list[str], list[Setting]]:
-    context, keywords = call.context, _BY_NAME[call.entry.name].specs.split()
+    context, keywords = call.context, [*_BY_NAME[call.entry.name].specs.split(), *categorical.FACTORS]
     listed, specs = [], []
     for term in filter(None, (term.strip(",") for term in split_terms(text))):
         head, bracket, _ = term.lower().partition("(")
         is_object = head.isidentifier() and context.find(head) is not None
-        if head in ("within", "across") and not is_object:
-            raise unsupported(f"The categorical graph {term}", "Draw each category in a sample of its own.")
         if head in keywords and (not is_object or (bracket and "(-" not in term)):
             specs += parse_settings(context, term)
         elif term.startswith("(") and specs and not specs[-1].argument:  # `line (1, 2)`
@@ -246,7 +262,7 @@ def _register(names: list[str], kind: Kind) -> None:
     after = " [spec ...]" if kind.specs else ""
     shared: dict[str, Any] = {
         "options": kind.options | _COMMON,
-        "missing_options": ("contract=", "q=", "panel=", "s", "n", "mult=", "ci="),
+        "missing_options": ("q=", "panel=", "s", "n", "mult=", "ci="),
         "cosmetic": True,
     }
 
@@ -281,4 +297,3 @@ registry.not_supported("command", _MISSING, hint="bar and scat draw the same dat
 registry.not_supported(
     "view", _MISSING, owners=f"graph {_DATA_OBJECTS}", hint="bar and scat draw the same data."
 )
-registry.not_supported("proc", "sort", owners="graph", hint="Sort the data, then draw them.")

@@ -39,7 +39,10 @@ _PLACES = {
     "br": ("bottom", "right"),
     "l left": ("left", ""),
     "r right": ("right", ""),
-    **{corner: (corner, "") for corner in ("ul", "ur", "ll", "lr")},
+    "itl ul": ("ul", ""),
+    "itr ur": ("ur", ""),
+    "ibl ll": ("ll", ""),
+    "ibr lr": ("lr", ""),
 }
 _NUMERIC = re.compile(r"[-+(]*[\d.]")
 
@@ -53,7 +56,7 @@ _TEXT_LOOK: Handlers[Note] = {
     "font": lambda note, setting: setting.change_font(note.font),
     "textcolor": lambda note, setting: setattr(note.font, "color", setting.color()),
     "fillcolor": sets("fill", Setting.color),
-    "x inbox": switches("boxed"),
+    "x lb sb inbox": switches("boxed"),
     "just": sets(
         "justify",
         lambda s: s.pick({"auto a": "", "left l": "left", "center c": "center", "right r": "right"}),
@@ -72,9 +75,10 @@ _TEXT_LOOK: Handlers[Note] = {
 def add_text(context: Context, graph: Graph, call: Call) -> None:
     r"""Add text, in which \n starts a new line.
 
-    The place is t, b, l or r, outside the frame; al, ar, bl or br, above or below it and to one side; ul,
-    ur, ll or lr, in a corner; or x, y in virtual inches from the top left corner. Settings:
-    font(face, size, +b, +i), textcolor, fillcolor, just(l, c or r) and x, for a box.
+    The place is t, b, l or r, outside the frame, where it replaces earlier text unless keep is given; al,
+    ar, bl or br, above or below it and to one side; itl, itr, ibl or ibr, in a corner; or x, y in virtual
+    inches from the top left corner. Settings: font(face, size, +b, +i), textcolor, fillcolor,
+    just(l, c or r) and x, for a box.
     """
     note = replace(copy.deepcopy(graph.note_default), text=plain_text(call.sentence))
     given = call.options.positional
@@ -84,8 +88,17 @@ def add_text(context: Context, graph: Graph, call: Call) -> None:
         place = Setting(context, "", True, written, f"The place ({written})")
         note.position, (note.x, note.y) = "at", place.numbers(2, -100, 100)
     settings = parse_settings(context, " ".join(unquote(item) for item in given if item not in numbers))
-    apply_settings(call, settings, {**_TEXT_LOOK, " ".join(_PLACES): _place}, [note])
-    (graph.panels[0] if len(graph.panels) == 1 else graph).notes.append(note)
+    apply_settings(call, settings, {**_TEXT_LOOK, " ".join(_PLACES): _place, "keep": lambda *_: None}, [note])
+    holder, names = (
+        graph.panels[0] if len(graph.panels) == 1 else graph,
+        {setting.name for setting in settings},
+    )
+    if names & {"t", "ac", "b", "bc", "l", "r"} and "keep" not in names:
+        sides = ("", "center", note.justify)
+        holder.notes = [
+            old for old in holder.notes if old.position != note.position or old.justify not in sides
+        ]
+    holder.notes.append(note)
 
 
 def _is_scalar(context: Context, text: str) -> bool:
@@ -126,7 +139,9 @@ _GUIDE_LOOK: Handlers[Guide] = {
         "color", lambda setting: parse_color(setting.context, setting.name)
     ),
     "pattern": sets("pattern", Setting.pattern),
-    "width": sets("width", lambda setting: setting.number(0, 100)),
+    "width linewidth lwidth": sets(
+        "width", lambda setting: setting.number(0, 100) if setting.argument else 0.0
+    ),
     "top": switches("on_top"),
 }
 
@@ -256,7 +271,7 @@ def draw_default(context: Context, graph: Graph, call: Call) -> None:
 def delete_marks(context: Context, graph: Graph, call: Call) -> None:
     """Remove all the added text, lines or shading."""
     sorts = {word.lower() for word in call.words}
-    if not sorts or not sorts <= {"text", "line", "shade", "arrow", "rect", "ellipse"}:
+    if not sorts or not sorts <= {"text", "line", "shade", "arrow", "rect", "rectangle", "ellipse"}:
         raise call.usage_error("Say what to delete from the graph.")
     for panel in graph.panels:
         panel.guides = [g for g in panel.guides if ("line" if g.end is None else "shade") not in sorts]

@@ -6,28 +6,34 @@ from itertools import combinations
 
 import numpy as np
 
-from evlite.errors import EvliteError, unsupported
-from evlite.graphs.charts import need_series, set_scales
+from evlite.errors import unsupported
+from evlite.graphs import fits
+from evlite.graphs.charts import need_series, panel_form, set_scales
 from evlite.graphs.data import Data
-from evlite.graphs.settings import Setting, warn_not_drawn
-from evlite.numerics.arrays import Floats
+from evlite.graphs.settings import Setting
 from evlite.objects.graph.domain import Domain
 from evlite.objects.graph.parts import Panel
 from evlite.objects.graph.style import PALETTE
 from evlite.runtime.call import Call
 
-FITS = "linefit orthreg kernfit nnfit cellipse user"
+FITS = " ".join(fits.FITS)
 Pairs = list[tuple[int, int]]
 
 
 def against(call: Call, data: Data, specs: list[Setting]) -> list[Panel]:
     need_series(call, data, 2)
     pairs, apart = _pairs(call, len(data))
-    fits = [spec.name for spec in specs if _is_drawn(call, spec)] + ["linefit"] * call.flag("r")
-    form = call.choice("panel", ("stack", "s", "individual", "i"))
-    parts = data.by_section() if form in ("individual", "i") else [data]
+    specs = specs + [Setting(call.context, "linefit", True, "", "r")] * call.flag("r")
+    form = panel_form(call)
+    if (
+        form not in ("stack", "individual")
+        and data.calendar is not None
+        and data.calendar.sections is not None
+    ):
+        raise unsupported(f"panel={form} in {call.entry.name}", "Use within() of the cross-section's series.")
+    parts = data.by_section() if form == "individual" else [data]
     groups = [[pair] for pair in pairs] if apart else [pairs]
-    return [_panel(call, part, group, fits) for part in parts for group in groups]
+    return [_panel(call, part, group, specs) for part in parts for group in groups]
 
 
 def _pairs(call: Call, count: int) -> tuple[Pairs, bool]:
@@ -38,20 +44,12 @@ def _pairs(call: Call, count: int) -> tuple[Pairs, bool]:
         if form == "l" or call.flag("l"):
             return list(combinations(range(count), 2)), True
         return [(x, y) for y in range(count) for x in range(count)], True
-    if name.endswith("pair") or form == "p":
+    if name.endswith("pair") or form == "p" or call.flag("b"):
         return [(x, x + 1) for x in range(0, count - 1, 2)], apart
     return [(0, y) for y in range(1, count)], apart
 
 
-def _is_drawn(call: Call, spec: Setting) -> bool:
-    """A fit that evlite lacks is left out, since another line in its place would mislead."""
-    if spec.name in ("linefit", "orthreg") and all(part.lower().startswith("leg") for part in spec.parts):
-        return True
-    warn_not_drawn(call, spec.written, "linefit and orthreg are drawn, without options.")
-    return False
-
-
-def _panel(call: Call, data: Data, pairs: Pairs, fits: list[str]) -> Panel:
+def _panel(call: Call, data: Data, pairs: Pairs, specs: list[Setting]) -> Panel:
     name = call.entry.name
     kind = "scatter" if name.startswith("scat") else "area" if name == "xyarea" else "line"
     used = list(dict.fromkeys(column for pair in pairs for column in pair))
@@ -62,25 +60,29 @@ def _panel(call: Call, data: Data, pairs: Pairs, fits: list[str]) -> Panel:
     for x, y in pairs:
         panel.add(kind, values[:, y], x=values[:, x], series=[used.index(x), used.index(y)], stacked=stacked)
     set_scales(call, panel)
-    if fits and (stacked or call.flag("n")):
+    if specs and (stacked or call.flag("n")):
         raise unsupported("A fitted line on stacked or normalised data")
     colors = list(PALETTE)
     for index, trace in enumerate(list(panel.traces)):
         assert trace.x is not None
-        for order, fit in enumerate(fits):
-            x_ends, y_ends = _fitted(fit, trace.x, trace.y)
-            color = colors[(index if len(pairs) > 1 else 1 + order) % len(colors)]
-            panel.line(y_ends, x=x_ends, axis=trace.axis, color=color, pattern="dash" if order else "solid")
+        for order, spec in enumerate(specs):
+            is_shared = spec.name == "user"  # which does not depend on the data
+            color = colors[(index if len(pairs) > 1 and not is_shared else len(pairs) + order) % len(colors)]
+            pattern = "dash" if order and len(pairs) > 1 and not is_shared else "solid"
+            label = _fit_label(spec, len(specs) > 1 and len(pairs) == 1)
+            for n, (x_line, y_line) in enumerate(
+                [] if is_shared and index else fits.curves(spec, trace.x, trace.y)
+            ):
+                panel.line(
+                    y_line, "" if n else label, x=x_line, axis=trace.axis, color=color, pattern=pattern
+                )
     return panel
 
 
-def _fitted(fit: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Points on the least squares line, or on the first principal axis for orthogonal regression."""
-    known = ~np.isnan(x + y)
-    x, y = x[known], y[known]
-    if len(x) < 2 or np.ptp(x) == 0:
-        raise EvliteError(f"{fit} needs two observations with different values on the horizontal axis.")
-    (xx, xy), (_, yy) = np.cov(x, y)
-    slope = xy / xx if fit == "linefit" else np.tan(np.arctan2(2 * xy, xx - yy) / 2)
-    grid = np.linspace(x.min(), x.max(), 50)  # more than its ends, since an axis may become logarithmic
-    return grid, y.mean() + slope * (grid - x.mean())
+def _fit_label(spec: Setting, needed: bool) -> str:
+    """A fit is named in the legend if it must be told from others, or leg= asks."""
+    wish = spec.options.get("leg", "def")[:3]
+    details = ", ".join(part for part in spec.parts if not part.lower().startswith("leg"))
+    if wish.startswith("n") or (wish == "def" and not needed):
+        return ""
+    return fits.FITS[spec.name][0] + (f" ({details})" if details and spec.name != "user" else "")

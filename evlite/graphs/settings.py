@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from evlite.errors import EvliteError, did_you_mean, shorten
@@ -51,6 +51,20 @@ class Setting:
     @property
     def parts(self) -> list[str]:
         return [unquote(part) for part in split_commas(self.argument)]
+
+    @property
+    def options(self) -> dict[str, str]:
+        """The parts as `key=value` or `flag`, in lower case."""
+        pairs = (part.lower().partition("=") for part in self.parts)
+        return {key.strip(): unquote(value) for key, _, value in pairs if key.strip()}
+
+    def option(self, key: str, default: float, least: float = -math.inf, most: float = math.inf) -> float:
+        text = self.options.get(key)
+        return (
+            replace(self, argument=f"({text})", written=f"{key}= in {self.name}").number(least, most)
+            if text
+            else default
+        )
 
     def numbers(self, count: int, least: float = -math.inf, most: float = math.inf) -> list[float]:
         parts = self.parts if "," in self.argument else split_words(unquote(self.argument))
@@ -158,8 +172,8 @@ def drawn_only(on: bool) -> Callable[[object, Setting], None]:
 
 
 def plain_text(text: str) -> str:
-    r"""Text that may be quoted, with `\n` for a new line."""
-    return unquote(text).replace("\\n", "\n")
+    r"""Text that may be quoted, with `\n` or `\r` for a new line, and `\\` for a backslash."""
+    return re.sub(r"\\([nr\\])", lambda match: "\\" if match[1] == "\\" else "\n", unquote(text))
 
 
 def _handler(name: str, handlers: Handlers[T]) -> Callable[[T, Setting], object]:

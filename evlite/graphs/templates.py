@@ -58,8 +58,8 @@ def apply_template(call: Call, graph: Graph, name: str, with_marks: bool, with_s
     _copy(model, graph, _GRAPH_LOOK)
     if with_marks:
         graph.notes = model.notes
-    for index, panel in enumerate(graph.panels if model.panels else []):
-        source = model.panels[index % len(model.panels)]
+    for panel in graph.panels if model.panels else []:
+        source = model.panels[0]
         _copy(source, panel, _PANEL_LOOK)
         for side in ("left", "right", "bottom"):
             _copy(getattr(source, side), getattr(panel, side), _AXIS_LOOK + _AXIS_SCALE * with_scales)

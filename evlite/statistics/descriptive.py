@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from evlite.errors import EvliteError
+from evlite.errors import EvliteError, unsupported
 from evlite.graphs.data import Data
 from evlite.graphs.distributions import SHAPES, add_shape, quantiles
 from evlite.graphs.settings import Setting
@@ -35,9 +35,10 @@ SHAPE_OPTIONS = {
     "b=": "its bandwidth; Silverman's by default",
     "ngrid=": "its number of points; 100 by default",
     "x": "exact evaluation, which is always used",
-    "dist=": "for theory and theoryqq: normal",
-    "p1=": "its mean",
-    "p2=": "its standard deviation",
+    "dist=": "for theory and theoryqq: normal (default), or another as in distplot",
+    "p1=": "its first parameter",
+    "p2=": "its second",
+    "p3=": "its third",
     "noci": "no confidence limits, which are never saved",
 }
 
@@ -136,8 +137,9 @@ def _described(values: Floats) -> dict[str, float]:
     options={
         "dtype=": "hist (default), freqpoly, kernel, theory, cdf, survivor, logsurvivor, quantile, theoryqq",
         **SHAPE_OPTIONS,
+        "mult=": "no effect on these types",
     },
-    missing_options=("rightclosed", "nshifts=", "ci=", "q=", "p3=", "bracket"),
+    missing_options=("rightclosed", "nshifts=", "ci=", "q=", "bracket"),
 )
 def distribution_data(context: Context, item: Series | Group | Matrix, call: Call) -> None:
     """Save what distplot would draw, as a matrix of horizontal and vertical values.
@@ -150,8 +152,12 @@ def distribution_data(context: Context, item: Series | Group | Matrix, call: Cal
     samples = [np.sort(column[~np.isnan(column)]) for column in Columns.of(context, item, call.name).values.T]
     if not all(map(len, samples)):
         raise EvliteError(f"{call.name.upper()} is NA throughout the sample.", "Widen the sample with smpl.")
+    if call.option("dtype").lower() in ("kernfit", "nnfit", "empqq"):
+        raise unsupported(f"Saving the data of {call.option('dtype')}")
     shape = call.choice("dtype", [*SHAPES.split(), "theoryqq"])
-    options = ", ".join(key + value for key, value in call.options.given.items() if key != "dtype=")
+    options = ", ".join(
+        key + value for key, value in call.options.given.items() if key not in ("dtype=", "mult=")
+    )
     setting = Setting(
         context, "theory" if shape == "theoryqq" else shape, True, options, f"{shape}({options})"
     )

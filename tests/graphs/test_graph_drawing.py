@@ -231,7 +231,8 @@ assert "matplotlib.pyplot" not in sys.modules
     root = Path(__file__).parents[2]
     done = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count("Graph: ") == 2
+    assert "Graph FIG: a (histogram). To see it: fig.save" in done.stdout
+    assert "Graph: X (line). To see it, freeze it" in done.stdout
 
 
 def test_a_lone_series_is_named_by_the_title_or_else_in_a_legend(draw):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import re
+import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from evlite.graphs.drawing.lettering import letter, printable, text_style
@@ -44,7 +46,7 @@ def draw_panel(axes: Axes, panel: Panel, inches: float, monochrome: bool) -> Non
     _divide_sections(axes, panel)
     front = scales.get("right", axes)
     legend = _draw_legend(front, panel, [entry for entry in entries if entry[1]], inches)
-    _draw_notes(axes, front, panel, legend)
+    _draw_notes(axes, front, panel, legend, inches)
     if panel.side_text:
         _draw_side_text(axes, panel.side_text)
 
@@ -68,6 +70,27 @@ def note_style(note: Note, size: float = style.TEXT_SIZE) -> dict[str, Any]:
         edge = style.AXIS_INK if note.boxed else "none"
         look["bbox"] = {"facecolor": style.paint(note.fill, "white"), "edgecolor": edge, "linewidth": 0.6}
     return {key: value for key, value in look.items() if value is not None}
+
+
+def fitted_note(note: Note, inches: float, size: float) -> Note:
+    """A title with its size settled, made smaller and then wrapped until it is no wider than `inches`.
+
+    Programs choose sizes for EViews, which shrinks a whole picture to fit its window.
+    """
+    if note.position not in ("top", "bottom"):
+        return note
+    lines, per_point = note.text.split("\n"), CHARACTER_WIDTH * (1.08 if note.font.bold else 0.95)
+    wanted = note.font.size or size
+    size = min(wanted, max(inches / (per_point * max(1, *map(len, lines))), size, min(wanted, 2 * inches)))
+    room = max(int(inches / (per_point * size) + 1e-6), 12)
+    text = "\n".join(line if len(line) <= room else textwrap.fill(line, room) for line in lines)
+    return replace(note, text=text, font=replace(note.font, size=size))
+
+
+def note_height(notes: list[Note], inches: float, size: float) -> float:
+    """The inches that titles above and below take."""
+    fitted = [fitted_note(note, inches, size) for note in notes if note.position in ("top", "bottom")]
+    return sum(1.3 / 72 * note.font.size * (note.text.count("\n") + 1) + 0.04 for note in fitted)
 
 
 def _legend_label(panel: Panel, trace: Trace) -> str:
@@ -174,7 +197,9 @@ def _draw_legend(axes: Axes, panel: Panel, entries: Entries, inches: float) -> A
         bbox_to_anchor=anchor,
         bbox_transform=offset_copy(axes.transAxes, axes.figure, right, up, "points"),  # type: ignore[arg-type]
         ncols=columns,
-        frameon=legend.boxed,
+        frameon=legend.boxed or legend.position == "at",  # inside the frame it needs a background
+        edgecolor=style.AXIS_INK if legend.boxed else "none",
+        framealpha=0.9,
         fancybox=False,
         fontsize=legend.font.size or style.TEXT_SIZE,
         borderaxespad=0,
@@ -210,7 +235,7 @@ def _fraction(panel: Panel, x: float, y: float) -> tuple[float, float]:
     return x / width, 1 - y / height
 
 
-def _draw_notes(axes: Axes, front: Axes, panel: Panel, legend: Artist | None) -> None:
+def _draw_notes(axes: Axes, front: Axes, panel: Panel, legend: Artist | None, inches: float) -> None:
     """Notes outside the frame pile up outwards, each placed against the one before."""
     where = panel.legend.position if legend else ""
     edges: dict[str, Any] = {
@@ -223,6 +248,7 @@ def _draw_notes(axes: Axes, front: Axes, panel: Panel, legend: Artist | None) ->
     above = [note for note in reversed(panel.notes) if note.position == "top"]
     for note in [*titles, *above, *(note for note in panel.notes if note.position != "top")]:
         size = style.PANEL_TITLE_SIZE if note.position == "top" else style.TEXT_SIZE
+        note = fitted_note(note, inches, size)
         place = _note_place(axes, panel, note, edges.get(note.position))
         edges[note.position] = front.annotate(
             printable(note.text),

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from evlite.graphs.drawing.frames import draw_panel, legend_shape, note_style
+from evlite.graphs.drawing.frames import draw_panel, fitted_note, legend_shape, note_height, note_style
 from evlite.graphs.drawing.lettering import printable
 from evlite.graphs.drawing.scales import CHARACTER_WIDTH
 from evlite.objects.graph import style
@@ -39,13 +39,15 @@ def natural_size(graph: Graph) -> tuple[float, float]:
     """Inches, so that the type is of a readable size when the graph is as wide as a page."""
     rows, columns, _ = grid(graph)
     usual = style.FRAME if rows * columns == 1 else (6.0, 1.9) if columns == 1 else (3.5, 1.9)
+    if rows * columns > 1 and columns == 1 and all(not len(panel.x.values) for panel in graph.panels):
+        usual = (6.0, 2.4)  # scatters and distributions need more height than paths in time
     frames = [_frame_inches(panel, usual) for panel in graph.panels] or [usual]
     width, height = max(frame[0] for frame in frames), max(frame[1] for frame in frames)
     height = max([height, *(13 / 72 * len(panel.side_text) for panel in graph.panels)])
     extra = max((_text_height(panel, width) for panel in graph.panels), default=0.0)
     beside = max((_side_width(panel) for panel in graph.panels), default=0.0)
-    lines = sum(note.text.count("\n") + 1 for note in _notes(graph) if note.position in ("top", "bottom"))
-    return columns * (width + _MARGIN) + beside, rows * (height + 0.4 + extra) + 0.25 * lines
+    across = columns * (width + _MARGIN) + beside
+    return across, rows * (height + 0.4 + extra) + note_height(_notes(graph), across - 0.2, style.TITLE_SIZE)
 
 
 def draw_graph(target: Figure, graph: Graph) -> None:
@@ -79,8 +81,8 @@ def _side_width(panel: Panel) -> float:
 
 def _text_height(panel: Panel, inches: float) -> float:
     legend = legend_shape(panel, inches)[0] * (panel.legend.position not in ("left", "right", "at"))
-    notes = sum(note.text.count("\n") + 1 for note in panel.notes if note.position in ("top", "bottom"))
-    return 0.22 * (legend + notes + bool(panel.heading) + bool(panel.bottom.label))
+    titles = [Note(panel.heading)] * bool(panel.heading) + panel.notes
+    return 0.22 * (legend + bool(panel.bottom.label)) + note_height(titles, inches, style.PANEL_TITLE_SIZE)
 
 
 def _notes(graph: Graph) -> list[Note]:
@@ -98,10 +100,13 @@ def _draw_notes(target: Figure, graph: Graph) -> None:
     sides = {"top": target.suptitle, "bottom": target.supxlabel, "left": target.supylabel}
     for side, write in sides.items():
         if here := [note for note in notes if note.position == side]:
-            look = note_style(here[0], style.TITLE_SIZE if side == "top" else style.TEXT_SIZE)
+            size = style.TITLE_SIZE if side == "top" else style.TEXT_SIZE
+            joined = replace(here[0], text="\n".join(note.text for note in here))
+            joined = fitted_note(joined, target.get_figwidth() - 0.2, size)
+            look = note_style(joined, size)
             if side != "left" and here[0].justify in ("left", "right"):
                 look |= {"ha": here[0].justify, "x": 0.01 if here[0].justify == "left" else 0.99}
-            write(printable("\n".join(note.text for note in here)), **look)
+            write(printable(joined.text), **look)
     rows, columns, _ = grid(graph)
     width, height = (graph.panels[0].size if graph.panels else None) or style.FRAME
     across, down = graph.spacing or (1.0, 1.0)

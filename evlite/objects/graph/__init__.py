@@ -6,6 +6,8 @@ panel.line(level, "LEVEL")
 graph = Graph([panel])
 """
 
+from importlib import import_module
+
 from evlite.objects.graph.domain import Domain, categories, numbers, observations
 from evlite.objects.graph.graph import Graph
 from evlite.objects.graph.parts import Axis, Font, Guide, Legend, Note, Panel, Trace
@@ -24,3 +26,10 @@ __all__ = [
     "numbers",
     "observations",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """`figure` and `graph_bytes` were first published here. They belong to a higher layer."""
+    if name in ("figure", "graph_bytes"):
+        return getattr(import_module("evlite.graphs.drawing.render"), name)
+    raise AttributeError(name)

@@ -31,12 +31,10 @@ fig.save(t=emf) slide
 ' warning: evlite cannot write emf files. It wrote slide.svg
 
 ' What would change the plotted numbers is refused.
-' fails: g.bar(contract=mean) => not supported yet
-' fails: g.line across(x) => not supported yet
+' fails: g.line across(x, bintype=quant) => not supported yet
 g.scat kernfit linefit(yl)
-' warning: kernfit in scat only changes looks
 ' warning: linefit(yl) in scat only changes looks
-' fails: x.distplot theory(dist=gamma) => not supported yet
+' fails: x.distplot theory(dist=gama) => is not a distribution
 ' fails: g.pie => not supported yet
 
 ' fails: graph bad.line nothing => NOTHING is not defined

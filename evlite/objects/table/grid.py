@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 from evlite.errors import EvliteError
@@ -90,4 +91,7 @@ class Grid(WorkfileObject):
         if style.format.startswith(DATE_FORMAT):
             moment = to_moment(value)
             return write_date(moment, style.format.removeprefix(DATE_FORMAT)) if moment else "NA"
-        return style.prefix + format_number(value, style.format or TABLE_FORMAT) + style.suffix
+        text = format_number(value, style.format or TABLE_FORMAT)
+        if re.fullmatch(r"c\.[1-6]", style.format) and len(text) > int(style.format[-1]):
+            return "*" * int(style.format[-1])  # there is no room even for scientific notation
+        return style.prefix + text + style.suffix

@@ -33,7 +33,6 @@ fig.save(t=emf) slide
 ' What would change the plotted numbers is refused.
 ' fails: g.line across(x, bintype=quant) => not supported yet
 g.scat kernfit linefit(yl)
-' warning: linefit(yl) in scat only changes looks
 ' fails: x.distplot theory(dist=gama) => is not a distribution
 ' fails: g.pie => not supported yet
 

@@ -32,6 +32,8 @@ t.setformat(a1) "Mon dd, YYYY"
 ' check: t(1,1) => "Mar 6, 2021"
 setcell(t, 1, 1, 3.14159, -6)
 ' check: @trim(t(1,1)) => "3.142"
+setcell(t, 1, 1, 123456789, -5)
+' check: t(1,1) => "*****"
 
 wfcreate q 2001 2002
 series x = @obsnum

@@ -13,13 +13,16 @@ from evlite.functions.arguments import mask_of, sample_mask
 from evlite.functions.names import next_name
 from evlite.functions.reshaping import sample_data
 from evlite.language.parser import parse_expression
+from evlite.language.substitution import substitute
+from evlite.language.words import split_equation
 from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.declaration import declare
 from evlite.objects.group import Group
-from evlite.objects.matrix import Grid, Matrix, SVector, Sym, checked_shape
+from evlite.objects.matrix import Grid, Matrix, SVector, Sym
 from evlite.objects.matrix_parts import bracketed_arguments
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import Table
+from evlite.objects.table.ranges import parse_range
 from evlite.objects.values import cell_number, describe, to_integer, to_matrix
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context, Value
@@ -132,8 +135,13 @@ def matrix_to_series(context: Context, call: Call) -> None:
     target, width = context.find(name), grid.values.shape[1]
     if width == 1 and not isinstance(target, Group):
         _write(context, name, grid.values[:, 0], mask)
-        return
-    group = declare(context, name, Group, Group)
+    else:
+        write_group(context, name, grid, mask, prefix)
+
+
+def write_group(context: Context, name: str, grid: Grid, mask: Mask, prefix: str) -> None:
+    """Put each column in a member of a group. A new or empty group gets new series."""
+    group, width = declare(context, name, Group, Group), grid.values.shape[1]
     if len(group.members) not in (0, width):
         raise EvliteError(
             f"The {grid.kind} has {plural(width, 'column')}, but the group has {len(group.members)}."
@@ -145,14 +153,40 @@ def matrix_to_series(context: Context, call: Call) -> None:
     group.members = members
 
 
-@command("ttom", syntax="ttom(table, matrix)", example="ttom(t, m)", free_text=True)
+@command(
+    "ttom",
+    syntax='ttom(table or view, matrix[, range="cells"][, keepna])',
+    example='ttom(t, m, range="B2:D9")',
+    free_text=True,
+)
 def table_to_matrix(context: Context, call: Call) -> None:
-    """Copy a table to a matrix of the same size. A cell that holds no number gives NA."""
-    source, name = bracketed_arguments(call, 2, 2)
-    table = context.get_as(source, Table)
-    shape = checked_shape(table.rows, table.columns)
-    numbers = [cell_number(table.element([row + 1, column + 1])) for row, column in np.ndindex(shape)]
-    store_matrix(context, name, np.array(numbers, dtype=float).reshape(shape))
+    """Copy the numbers of a table to a matrix, or its text to an svector.
+
+    Rows and columns that hold no number are left out, unless `keepna` is given.
+    """
+    source, name, *options = bracketed_arguments(call, 2, 4)
+    table = context.view_of(source)
+    if not isinstance(table, Table):
+        raise EvliteError(f"ttom needs a table, but {source} gives {describe(table)}.")
+    cells, keeps_na = "@all", False
+    for option in options:
+        key, value = split_equation(option) or (option, "1")
+        if key.lower() == "range":
+            cells = substitute(value, context.variables)
+        else:
+            keeps_na = bool(context.number(value if key.lower() == "keepna" else option))
+    area = parse_range(context, table, cells)
+    texts = [table.element(cell) for cell in area.cells()]
+    if isinstance(context.find(name), SVector):
+        context.store(name, SVector.of([str(text) for text in texts if text or keeps_na]))
+        return
+    values = np.array([cell_number(text) for text in texts], dtype=float).reshape(
+        len(area.rows), len(area.columns)
+    )
+    present = ~np.isnan(values) | keeps_na
+    if not present.any():
+        raise EvliteError("The table holds no number.", "To get NAs, add keepna.")
+    store_matrix(context, name, values[np.ix_(present.any(axis=1), present.any(axis=0))])
 
 
 def _sample_and_prefix(context: Context, values: list[Value]) -> tuple[Mask, str]:

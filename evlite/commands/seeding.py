@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from evlite.commands.matrices import write_group
 from evlite.errors import EvliteError
-from evlite.objects.matrix import Matrix
+from evlite.functions.random import FORMS, covariance_root
+from evlite.objects.matrix import Matrix, Vector
+from evlite.objects.matrix_parts import bracketed_arguments
 from evlite.objects.series import Series
+from evlite.objects.values import describe, to_matrix
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
@@ -65,3 +69,29 @@ def fill_integers(context: Context, call: Call) -> None:
     if not 0 <= largest < 2**53:
         raise call.usage_error("The largest value must be 0 or more.")
     _fill(target, context.random.integers(0, int(largest) + 1, target.values.shape).astype(float))
+
+
+def _declare_normal_rows(form: str, given: str) -> None:
+    def run(context: Context, call: Call) -> None:
+        name, text, *rest = bracketed_arguments(call, 2, 3)
+        root = covariance_root(to_matrix(context, context.evaluate(text)), form)
+        target = context.find(name)
+        if not isinstance(target, Matrix):
+            draws = context.random.standard_normal((len(context.page), len(root))) @ root.T
+            prefix = context.string(rest[0]) if rest else "ser"
+            write_group(context, name, Matrix(draws), np.ones(len(draws), dtype=bool), prefix)
+            return
+        shape = target.values.T.shape if isinstance(target, Vector) else target.values.shape
+        if shape[1] != len(root):
+            raise EvliteError(f"A draw has {len(root)} elements, so it cannot fill {describe(target)}.")
+        _fill(target, context.random.standard_normal(shape) @ root.T)
+
+    name = f"rmvnorm{form}"
+    run.__doc__ = (
+        f"Fill a vector, each row of a matrix, or a group with normal draws, given {given} covariance."
+    )
+    command(name, syntax=f"{name}(name, sym[, prefix])", example=f"{name}(m, s)", free_text=True)(run)
+
+
+for _form, _given in FORMS.items():
+    _declare_normal_rows(_form, _given)

@@ -1,17 +1,20 @@
-"""Linear algebra: products, inverses, norms and decompositions."""
+"""Linear algebra: products, inverses, norms and eigenvalues."""
 
 from __future__ import annotations
+
+from functools import wraps
+from typing import Any, cast
 
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.language.tree import Name, Node
+from evlite.functions.arguments import whole_range
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix, Sym, Vector, check_size
 from evlite.objects.matrix_parts import transposed
-from evlite.objects.values import describe, matrix_of
+from evlite.objects.values import Data, describe, matrix_of
 from evlite.runtime.context import Context, Value
-from evlite.runtime.registry import function
+from evlite.runtime.registry import F, function
 
 _EPSILON = float(np.finfo(float).eps)
 _ASYMMETRY = 1e-8  # relative to the largest element; products such as A*S*A' are not exactly symmetric
@@ -21,6 +24,22 @@ def complete(x: Matrix) -> Floats:
     if not np.isfinite(x.values).all():
         raise EvliteError("NA found in matrix.", "Replace the missing elements first, for example with @nan.")
     return x.values
+
+
+def _spreads_na(run: F) -> F:
+    """With an NA in a matrix the whole result is NA. A well-behaved stand-in gives it its shape."""
+
+    @wraps(run)
+    def checked(*arguments: Any) -> Any:
+        gaps = [isinstance(each, Matrix) and np.isnan(each.values).any() for each in arguments]
+        if not any(gaps):
+            return run(*arguments)
+        result = run(
+            *(type(a)(np.eye(*a.values.shape)) if gap else a for a, gap in zip(arguments, gaps, strict=True))
+        )
+        return type(result)(result.values * np.nan) if isinstance(result, Matrix) else np.nan
+
+    return cast(F, checked)
 
 
 def _require_square(x: Matrix) -> None:
@@ -61,6 +80,7 @@ def _inverted(values: Floats) -> Floats | None:
 
 
 @function("@inverse", example="@inverse(m)")
+@_spreads_na
 def inverse(x: Matrix) -> Matrix:
     """The inverse of a square matrix."""
     inverted = _inverted(square(x))
@@ -70,12 +90,14 @@ def inverse(x: Matrix) -> Matrix:
 
 
 @function("@issingular", example="@issingular(m)")
+@_spreads_na
 def is_singular(x: Matrix) -> float:
     """1 if a square matrix has no inverse, and otherwise 0."""
     return _inverted(square(x)) is None
 
 
 @function("@pinverse", example="@pinverse(m)")
+@_spreads_na
 def pseudo_inverse(x: Matrix) -> Matrix:
     """The Moore-Penrose inverse."""
     inverted = np.asarray(np.linalg.pinv(complete(x)), dtype=float)
@@ -83,6 +105,7 @@ def pseudo_inverse(x: Matrix) -> Matrix:
 
 
 @function("@solvesystem", example="@solvesystem(m, v)")
+@_spreads_na
 def solve(a: Matrix, b: Matrix) -> Matrix:
     """The x with a*x = b."""
     if len(a.values) != len(b.values):
@@ -92,6 +115,7 @@ def solve(a: Matrix, b: Matrix) -> Matrix:
 
 
 @function("@det", example="@det(m)")
+@_spreads_na
 def determinant(x: Matrix) -> float:
     """The determinant."""
     return np.linalg.det(square(x))
@@ -105,14 +129,23 @@ def trace(x: Matrix) -> float:
 
 
 @function("@rank", example="@rank(m)")
+@_spreads_na
 def rank(x: Matrix, tolerance: float | None = None) -> float:
     """The number of singular values above the tolerance, which by default allows for rounding."""
     return np.linalg.matrix_rank(complete(x), tolerance)
 
 
 @function("@norm", example="@norm(v, 2)")
-def norm(x: Matrix, order: int = -1) -> float:
-    """The infinity norm (order -1, the default), the Frobenius norm (0), or the norm of another order."""
+def norm(context: Context, x: Data, order: int = -1) -> float:
+    """The infinity norm (order -1, the default), the Frobenius norm (0), or the norm of another order.
+
+    A series counts whole, whatever the sample.
+    """
+    return _norm(whole_range(context, x), order)
+
+
+@_spreads_na
+def _norm(x: Matrix, order: int) -> float:
     values = complete(x)
     if order < -1 or (order > 2 and values.shape[1] > 1):
         raise EvliteError(f"There is no norm of order {order:g} for {describe(x)}.", "Use -1, 0, 1 or 2.")
@@ -124,9 +157,10 @@ def norm(x: Matrix, order: int = -1) -> float:
 
 
 @function("@cond", example="@cond(m)")
+@_spreads_na
 def condition_number(x: Matrix, order: int = -1) -> float:
     """The norm of a square matrix times that of its inverse. The orders are those of @norm."""
-    return norm(x, order) * norm(inverse(x), order)
+    return _norm(x, order) * _norm(inverse(x), order)
 
 
 @function("@transpose", example="@transpose(m)")
@@ -136,15 +170,19 @@ def transpose(x: Matrix) -> Matrix:
 
 
 @function("@outer", example="@outer(v, v)")
-def outer(x: Matrix, y: Matrix | None = None) -> Matrix:
-    """The outer product of two vectors, x*y'. For one matrix, x*x'."""
+def outer(context: Context, x: Data, y: Data | None = None) -> Matrix:
+    """x*y' for two vectors or rowvectors, or x*x' for one matrix. A series counts whole."""
+    left = whole_range(context, x)
     if y is None:
-        check_size(len(x.values), len(x.values))
-        return mirrored(x.values @ x.values.T)
-    if 1 not in x.values.shape or 1 not in y.values.shape:
-        raise EvliteError(f"@outer needs two vectors, not {describe(x)} and {describe(y)}.")
-    check_size(x.values.size, y.values.size)
-    return Matrix(np.outer(x.values, y.values))
+        check_size(len(left.values), len(left.values))
+        return mirrored(left.values @ left.values.T)
+    right = whole_range(context, y)
+    if 1 not in left.values.shape or 1 not in right.values.shape:
+        raise EvliteError(f"@outer needs two vectors, not {describe(left)} and {describe(right)}.")
+    if len(left.values) == 1 and left.values.shape == right.values.shape:
+        return Matrix(left.values @ right.values.T)
+    check_size(left.values.size, right.values.size)
+    return Matrix(np.outer(left.values, right.values))
 
 
 @function("@kronecker", example="@kronecker(@identity(2), m)")
@@ -155,6 +193,7 @@ def kronecker(x: Matrix, y: Matrix) -> Matrix:
 
 
 @function("@qform", example="@qform(s, v)")
+@_spreads_na
 def quadratic_form(s: Matrix, x: Matrix) -> Value:
     """x'*s*x, for a symmetric s."""
     if len(_symmetric(s)) != len(x.values):
@@ -164,18 +203,33 @@ def quadratic_form(s: Matrix, x: Matrix) -> Value:
     return float(product.item()) if product.size == 1 else mirrored(product)
 
 
-@function("@scale", example="@scale(m, v)")
-def scale(x: Matrix, factors: Matrix, power: float = 1.0) -> Matrix:
-    """Multiply the rows by the elements of a vector, or the columns by those of a rowvector, to a power."""
-    if factors.values.shape not in ((len(x.values), 1), (1, x.values.shape[1])):
+def _along_edge(x: Matrix, line: Matrix) -> Floats:
+    if line.values.shape not in ((len(x.values), 1), (1, x.values.shape[1])):
         raise EvliteError(
-            f"Cannot scale {describe(x)} by {describe(factors)}.",
+            f"Cannot combine {describe(x)} with {describe(line)}.",
             "Give a vector with an element for each row, or a rowvector with one for each column.",
         )
-    return matrix_of(x.values * factors.values**power)
+    return line.values
+
+
+@function("@scale", example="@scale(m, v)")
+def scale(x: Matrix, factors: Matrix, power: float = 1.0) -> Matrix:
+    """Multiply the rows by the elements of a vector, or the columns by those of a rowvector, to a power.
+
+    In a sym both are multiplied.
+    """
+    line = _along_edge(x, factors) ** power
+    return mirrored(x.values * line * line.T) if isinstance(x, Sym) else matrix_of(x.values * line)
+
+
+@function("@incr", example="@incr(m, v, -1)")
+def increment(x: Matrix, line: Matrix, times: float = 1.0) -> Matrix:
+    """Add a multiple of a vector to each column, or of a rowvector to each row."""
+    return matrix_of(x.values + times * _along_edge(x, line))
 
 
 @function("@cholesky", example="@cholesky(s)")
+@_spreads_na
 def cholesky(s: Matrix) -> Matrix:
     """The lower triangular L with L*L' = s."""
     try:
@@ -185,28 +239,24 @@ def cholesky(s: Matrix) -> Matrix:
 
 
 @function("@eigenvalues", example="@eigenvalues(s)")
+@_spreads_na
 def eigenvalues(s: Matrix) -> Matrix:
     """The eigenvalues of a symmetric matrix, smallest first."""
     return Vector.of(np.linalg.eigvalsh(_symmetric(s)))
 
 
 @function("@eigenvectors", example="@eigenvectors(s)")
+@_spreads_na
 def eigenvectors(s: Matrix) -> Matrix:
     """The eigenvectors of a symmetric matrix, as columns in the order of @eigenvalues."""
     vectors = np.linalg.eigh(_symmetric(s))[1]
-    return Matrix(vectors * _signs(vectors))
+    return Matrix(vectors * column_signs(vectors))
 
 
-def _signs(vectors: Floats) -> Floats:
+def column_signs(vectors: Floats) -> Floats:
     """What makes each column's last clearly non-zero element positive, so that all machines agree."""
     last = len(vectors) - 1 - np.argmax(np.abs(vectors[::-1]) > 1e-8, axis=0)
     return np.sign(vectors[last, np.arange(vectors.shape[1])])
-
-
-def _store_factor(context: Context, name: Node, values: Floats) -> None:
-    if not isinstance(name, Name):
-        raise EvliteError(f"{name} cannot receive a factor.", "Give the name of a matrix or vector.")
-    store_matrix(context, name.name, values)
 
 
 def store_matrix(context: Context, name: str, values: Floats) -> None:
@@ -214,33 +264,3 @@ def store_matrix(context: Context, name: str, values: Floats) -> None:
     result = context.get_as(name, Matrix).copy() if context.find(name) else matrix_of(values)
     result.values = result.fitted(values)
     context.store(name, result)
-
-
-@function("@svd", example="@svd(m, w, v)")
-def singular_values(context: Context, x: Matrix, w: Node, v: Node) -> Matrix:
-    """The U of x = U*diag(w)*V'. The singular values, largest first, and V go into the objects named."""
-    u, values, vt = np.linalg.svd(complete(x), full_matrices=False)
-    signs = _signs(vt.T)
-    _store_factor(context, w, values[:, None])
-    _store_factor(context, v, vt.T * signs)
-    return Matrix(u * signs)
-
-
-@function("@qr", example="@qr(m, r)")
-def qr(context: Context, x: Matrix, r: Node) -> Matrix:
-    """The orthonormal Q of x = Q*R. The upper triangular R goes into the object named."""
-    q, upper = np.linalg.qr(complete(x))
-    _store_factor(context, r, upper)
-    return Matrix(q)
-
-
-@function("@lu", example="@lu(m, l, u)")
-def lu(context: Context, x: Matrix, lower: Node, upper: Node) -> Matrix:
-    """The permutation P of x = P*L*U. The triangular L and U go into the objects named."""
-    import scipy.linalg
-
-    check_size(len(x.values), len(x.values))
-    permutation, left, right = scipy.linalg.lu(complete(x))
-    _store_factor(context, lower, left)
-    _store_factor(context, upper, right)
-    return Matrix(permutation)

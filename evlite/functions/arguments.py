@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError, shorten
+from evlite.language.collation import coded
 from evlite.language.tree import Name, Node, quote
 from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.group import Group, data_matrix
-from evlite.objects.matrix import Matrix
+from evlite.objects.matrix import Matrix, SVector, Vector
 from evlite.objects.sample import NamedSample
-from evlite.objects.values import describe, to_series
+from evlite.objects.scalar import String
+from evlite.objects.series import Alpha, Series
+from evlite.objects.values import describe, to_matrix, to_series
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
@@ -85,3 +88,24 @@ def at_least(least: int, value: int, what: str) -> int:
     if value < least:
         raise EvliteError(f"{what} must be {least} or more, not {value}.")
     return value
+
+
+def as_numbers(x: Value) -> tuple[Value, list[str] | None]:
+    """An alpha or svector as positions among its ordered strings, and those. Anything else as it is."""
+    if not isinstance(x, Alpha | SVector):
+        return x, None
+    levels, (positions,) = coded(x.values)
+    return (Series if isinstance(x, Alpha) else Vector)(positions), levels
+
+
+def letter(context: Context, node: Node | None, default: str) -> str:
+    """A one-letter option, which may come without its quotes."""
+    is_bare = (
+        isinstance(node, Name) and len(node.name) == 1 and not isinstance(context.find(node.name), String)
+    )
+    return default if node is None else str(node) if is_bare else context.string(node)
+
+
+def whole_range(context: Context, x: Value) -> Matrix:
+    """A matrix, or a series as a vector of all its observations, whatever the sample."""
+    return Vector.of(x.values) if isinstance(x, Series) else to_matrix(context, x)

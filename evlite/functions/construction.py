@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from evlite.errors import EvliteError
 from evlite.objects.matrix import Matrix, RowVector, SVector, Sym, Vector, checked_shape
 from evlite.objects.values import matrix_of, to_number, to_string
 from evlite.runtime.context import Value
@@ -80,12 +79,8 @@ def _counting(count: int) -> NDArray[np.float64]:
 
 @function("@range", example="@range(1, 10)")
 def whole_numbers(first: int, last: int) -> Matrix:
-    """A vector of the whole numbers from one to another."""
-    if last < first:
-        raise EvliteError(
-            "The end of @range is before its start.", "To count down, use @seq(start, -1, count)."
-        )
-    return Vector.of(float(first) + _counting(last - first + 1))
+    """A vector of the whole numbers from one to another, upward or downward."""
+    return Vector.of(float(first) + (1 if last >= first else -1) * _counting(abs(last - first) + 1))
 
 
 @function("@seq", example="@seq(0, 0.25, 5)")

@@ -9,13 +9,16 @@ import numpy as np
 
 from evlite.functions import reductions
 from evlite.functions.arguments import observations, register, sample_mask
+from evlite.functions.lags import date_text
+from evlite.functions.periods import start_days
 from evlite.language.tree import Node
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix
 from evlite.objects.series import Series
-from evlite.objects.values import Data, matrix_of, to_number, to_series
+from evlite.objects.values import Data, matrix_of, to_series
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
+from evlite.workfile.frequency import periods_of
 
 Running = Callable[[Floats], Floats]
 
@@ -92,10 +95,8 @@ def _declare(prefix: str, step: int, origin: str) -> None:
 
         register(prefix + stem, run, text.format(reductions.OF_ONE[stem].what), "x")
 
-    def quantile(context: Context, x: Data, probability: Value, sample: Node | None = None) -> Value:
-        return _accumulated(
-            context, x, sample, lambda values: _quantile(values, to_number(probability)), step
-        )
+    def quantile(context: Context, x: Data, probability: float, sample: Node | None = None) -> Value:
+        return _accumulated(context, x, sample, lambda values: _quantile(values, probability), step)
 
     for stem, running in _RUNNING.items():
         declare_one(stem, running)
@@ -116,3 +117,77 @@ def column_sums(x: Matrix) -> Matrix:
 def column_products(x: Matrix) -> Matrix:
     """The running product down each column."""
     return matrix_of(np.apply_along_axis(_product, 0, x.values))
+
+
+def _carried(x: Floats) -> Floats:
+    return x[np.maximum.accumulate(np.where(np.isnan(x), 0, np.arange(len(x))))]
+
+
+@function("@bridge", example="@bridge(price)")
+def bridge(context: Context, x: Data) -> Value:
+    """A series with each NA replaced by the last value before it."""
+    return _accumulated(context, x, None, _carried, 1)
+
+
+@function("@fracdiff", example="@fracdiff(x, 0.4)")
+def fractional_difference(context: Context, x: Data, order: float, sample: Node | None = None) -> Value:
+    """(1-L)^order, with the lags cut off at the first value of the workfile range or of a given sample."""
+
+    def differenced(values: Floats) -> Floats:
+        result, known = values.copy(), values[_count(values) > 0]
+        lags = np.arange(1, len(known))
+        weights = np.trim_zeros(np.cumprod([1.0, *((lags - 1 - order) / lags)]), "b")
+        if len(known):
+            result[-len(known) :] = np.convolve(known, weights)[: len(known)]
+        return result
+
+    return _accumulated(context, x, sample, differenced, 1)
+
+
+@function("@periodtodate", example="@periodtodate(sales, @quarter)")
+def period_to_date(context: Context, x: Series, period: Series, sample: Node | None = None) -> Series:
+    """The running sum in the current or given sample, which starts afresh whenever `period` changes."""
+    mask, result = sample_mask(context, sample), Series.missing(len(x.values))
+    starts = np.diff(period.values, prepend=np.nan) != 0
+    starts[[start for start, _ in context.page.calendar.section_bounds]] = True
+    for rows in np.split(np.arange(len(mask)), np.flatnonzero(starts)):
+        result.values[rows[mask[rows]]] = _sum(x.values[rows[mask[rows]]])
+    return result
+
+
+@function("@ytd", example="@ytd(sales)")
+def year_to_date(context: Context, x: Series, sample: Node | None = None) -> Series:
+    """The running sum within each year, in the current or given sample."""
+    return period_to_date(context, x, Series(periods_of("a", start_days(context)).astype(float)), sample)
+
+
+def _declare_partial_sums(letter: str, compare: np.ufunc, relation: str) -> None:
+    def changes(
+        context: Context, x: Series, date: Value, threshold: float = 0.0, sample: Node | None = None
+    ) -> Series:
+        calendar = context.page.calendar
+        change = x.values - calendar.shift(x.values, -1)
+        counts = (calendar.positions >= calendar.position(date_text(date))) & sample_mask(context, sample)
+        return Series(np.where(counts, change * compare(change, threshold) + 0.0, np.nan))
+
+    def sums(
+        context: Context, x: Series, date: Value, threshold: float = 0.0, sample: Node | None = None
+    ) -> Value:
+        # A value with none before it is where the sums start from.
+        origin = np.where(
+            context.page.calendar.positions >= context.page.calendar.position(date_text(date)),
+            0 * x.values,
+            np.nan,
+        )
+        steps = changes(context, x, date, threshold, sample).values
+        known = np.where(np.isnan(steps) & sample_mask(context, sample), origin, steps)
+        return _accumulated(context, Series(known), None, lambda values: _sum(values) + 0 * values, 1)
+
+    what = f"the changes that are {relation} a threshold, from a date on in the current or given sample."
+    register(f"@cumd{letter}", sums, f"The running sum of {what}", 'x, "1990q1"')
+    register(f"@dcumd{letter}", changes, f"With 0 for the others, {what}", 'x, "1990q1"')
+
+
+_declare_partial_sums("p", np.greater, "above")
+_declare_partial_sums("n", np.less, "below")
+_declare_partial_sums("z", np.equal, "equal to")

@@ -123,8 +123,9 @@ declare(
     "@logcnorm",
     "x",
     "-40",
-    lambda s, x: s.log_ndtr(x),
+    lambda s, x, upper=0: s.log_ndtr(x * (1 - 2 * np.abs(np.sign(upper)))),
     "The logarithm of @cnorm, accurate far into the tail.",
+    optional="upper",
 )
 declare(
     "@chisq",

@@ -2,54 +2,71 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.functions.arguments import series_or_sample
+from evlite.functions.arguments import sample_mask, series_or_sample
 from evlite.functions.grouped import key_values
 from evlite.functions.lags import date_text
-from evlite.functions.periods import days_after, start_days
+from evlite.functions.periods import by_text, days_after, start_days
 from evlite.language import tree
+from evlite.language.collation import sort_key
 from evlite.language.substitution import substitute
 from evlite.language.tree import Node, applied_name
+from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.group import Group
 from evlite.objects.sample import NamedSample
 from evlite.objects.series import Series
 from evlite.objects.values import to_integer
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
-from evlite.workfile.frequency import PER_YEAR, parse_periods
+from evlite.workfile.frequency import PER_YEAR, parse_days, parse_periods
 
 MOST_DUMMIES = 10_000
 
 
+def _share(context: Context, first: str, last: str | None) -> Floats:
+    """How much of each observation lies from the start of one date to the end of another, or onward."""
+    calendar = context.page.calendar
+    if calendar.is_dated:
+        start, stop = start_days(context), days_after(context)
+        low = parse_days(first, calendar.frequency)[0]
+        high = np.inf if last is None else parse_days(last, calendar.frequency)[1] + 1
+    else:
+        start, stop, low = calendar.periods, calendar.periods + 1, parse_periods(first, "u")[0]
+        high = np.inf if last is None else parse_periods(last, "u")[0] + 1
+    if high <= low:
+        raise EvliteError(f'The dates "{first} {last}" are in the wrong order.')
+    return np.maximum(np.minimum(stop, high) - np.maximum(start, low), 0) / (stop - start)
+
+
 @function("@during", example='@during("2008q3 2009q2")')
 def during(context: Context, dates: Node) -> Series:
-    """1 from the first date of a pair to the second, or within a sample object, and otherwise 0."""
+    """The share of each observation from the first date of a pair to the second, or in a sample."""
+
+    def inside(text: str) -> Floats:
+        if 1 <= len(words := text.split()) <= 2:
+            with suppress(EvliteError):  # it may be a sample, such as "@first+4 @last"
+                return _share(context, words[0], words[-1])
+        return context.mask(text).astype(float)
+
     given = series_or_sample(context, dates)
-    text = given.text if isinstance(given, NamedSample) else date_text(given)
-    try:
-        return Series(context.mask(text).astype(float))
-    except EvliteError:  # no sample may lie wholly outside the range, but a dummy may
-        if not 1 <= len(words := text.split()) <= 2:
-            raise
-    calendar = context.page.calendar
-    first, last = calendar.position(words[0]), calendar.position(words[-1], end=True)
-    if first > last + 1:
-        raise EvliteError(f'The dates "{text}" are in the wrong order.')
-    return Series(((calendar.positions >= first) & (calendar.positions <= last)).astype(float))
+    if isinstance(given, NamedSample):
+        return Series(context.mask(given.text).astype(float))
+    return by_text(context, given, inside)
 
 
 @function("@after", example='@after("1983m02")')
 def after(context: Context, date: Value) -> Series:
-    """1 at a date and after it, and 0 before."""
-    calendar = context.page.calendar
-    return Series(np.asarray(calendar.positions >= calendar.position(date_text(date)), dtype=float))
+    """1 at a date and after it, and 0 before. An observation that the date divides gets its share."""
+    return by_text(context, date, lambda text: _share(context, text, None))
 
 
 @function("@before", example='@before("1983m02")')
 def before(context: Context, date: Value) -> Series:
-    """1 before a date, and 0 from it on."""
+    """1 less @after."""
     return Series(1 - after(context, date).values)
 
 
@@ -60,18 +77,6 @@ def is_period(context: Context, date: Value) -> Series:
     position = calendar.position(text)
     on_page = position <= calendar.position(text, end=True)
     return Series(np.asarray((calendar.positions == position) & on_page, dtype=float))
-
-
-@function("@event", example='@event("3/23/2020 5/10/2020")')
-def event(context: Context, dates: Value) -> Series:
-    """The share of a date, or of the days from one date to another, that falls in each observation."""
-    start, stop, words = start_days(context), days_after(context), date_text(dates).split()
-    if not 1 <= len(words) <= 2:
-        raise EvliteError("@event needs one date, or a first and a last.")
-    first, end = parse_periods(words[0], "d7")[0], parse_periods(words[-1], "d7")[1] + 1
-    if end <= first:
-        raise EvliteError(f'The dates "{dates}" are in the wrong order.')
-    return Series(np.maximum(np.minimum(stop, end) - np.maximum(start, first), 0) / (end - first))
 
 
 @function("@seas", example="@seas(1)")
@@ -95,40 +100,51 @@ def _term(context: Context, key: Node, level: float | str) -> str:
     return f"{text}={tree.quote(level) if isinstance(level, str) else tree.number_text(level)}"
 
 
-def _cells(context: Context, keys: list[Node]) -> list[tuple[float | str, ...]]:
+def _cells(context: Context, keys: list[Node], mask: Mask) -> list[tuple[float | str, ...]]:
     """The combinations of values that occur in the sample, in order, without those that hold an NA."""
-    mask = context.mask()
     columns = [key_values(context, context.evaluate(key, series=True))[mask].tolist() for key in keys]
     cells = {cell for cell in zip(*columns, strict=True) if all(v == v and v != "" for v in cell)}
     if len(cells) > MOST_DUMMIES:
         raise EvliteError(f"@expand would make {len(cells):,} dummies.", "It needs a series of categories.")
-    return sorted(cells)
+    return sorted(cells, key=lambda cell: [sort_key(v) if isinstance(v, str) else v for v in cell])
+
+
+def _dummies(context: Context, arguments: list[Node], mask: Mask) -> list[list[str]]:
+    """For each dummy, its test of each key."""
+    drops = [n for n in arguments[1:] if applied_name(n) == "@drop" or str(n) in ("@dropfirst", "@droplast")]
+    keys = [arguments[0], *(node for node in arguments[1:] if node not in drops)]
+    cells = _cells(context, keys, mask)
+    dropped = []
+    for drop in drops:
+        if not isinstance(drop, tree.Apply):
+            dropped += cells[:1] if str(drop) == "@dropfirst" else cells[-1:]
+            continue
+        if len(drop.arguments) != len(keys):
+            raise EvliteError(f"{drop} needs a value, or *, for each series of @expand.")
+        wanted = {i: context.evaluate(node) for i, node in enumerate(drop.arguments) if node != tree.ANYTHING}
+        dropped += [cell for cell in cells if all(cell[i] == value for i, value in wanted.items())]
+    kept = [cell for cell in cells if cell not in dropped]
+    return [[_term(context, key, level) for key, level in zip(keys, cell, strict=True)] for cell in kept]
 
 
 @function("@expand", syntax="@expand(series, ...[, drop])", example="@expand(@quarter, @dropfirst)")
 def expand(context: Context, first: Node, *others: Node) -> Group:
     """A dummy for each value, or combination of values, in the current sample.
 
-    To leave some out, add @dropfirst, @droplast or @drop(value, ...).
+    To leave some out, add @dropfirst, @droplast or @drop(value, ...), in which * is any value.
     """
-    drops = [n for n in others if applied_name(n) == "@drop" or str(n).lower() in ("@dropfirst", "@droplast")]
-    keys = [first, *(node for node in others if node not in drops)]
-    cells = _cells(context, keys)
-    dropped = []
-    for drop in drops:
-        if isinstance(drop, tree.Apply):
-            dropped.append(tuple(context.evaluate(argument) for argument in drop.arguments))
-        else:
-            dropped += cells[:1] if str(drop).lower() == "@dropfirst" else cells[-1:]
-    terms = [
-        [_term(context, key, level) for key, level in zip(keys, cell, strict=True)]
-        for cell in cells
-        if cell not in dropped
-    ]
-    return Group([parts[0] if len(parts) == 1 else "*".join(f"({p})" for p in parts) for parts in terms])
+    dummies = _dummies(context, [first, *others], context.mask())
+    return Group([tests[0] if len(tests) == 1 else "*".join(f"({t})" for t in tests) for tests in dummies])
 
 
-@function("@wexpand", syntax="@wexpand(series, ...[, drop])", example="@wexpand(@quarter)")
+@function("@wexpand", syntax="@wexpand(series, ...[, sample])", example="@wexpand(@quarter)")
 def expand_to_words(context: Context, first: Node, *others: Node) -> str:
-    """The expressions of @expand, as a list of words."""
-    return " ".join(expand(context, first, *others).members)
+    """The conditions of @expand, as a list of words. One that joins several tests is quoted."""
+    is_sample = (
+        others
+        and not str(others[-1]).startswith("@drop")
+        and isinstance(series_or_sample(context, others[-1]), str | NamedSample)
+    )
+    keys, mask = (others[:-1], sample_mask(context, others[-1])) if is_sample else (others, context.mask())
+    dummies = _dummies(context, [first, *keys], mask)
+    return " ".join(tests[0] if len(tests) == 1 else tree.quote(" AND ".join(tests)) for tests in dummies)

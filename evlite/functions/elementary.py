@@ -10,6 +10,7 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.functions.arguments import register
 from evlite.functions.missing import alike, is_text, unless_missing
+from evlite.language.collation import coded, decoded
 from evlite.runtime.registry import elementwise, function
 
 
@@ -69,7 +70,13 @@ _plain("@expm1", np.expm1, "exp(x) - 1, accurate for small x.")
 _plain("@log1pexp", lambda x: np.logaddexp(0, x), "log(1 + exp(x)), without overflow.")
 _plain("@inv @einv", lambda x: 1 / x, "The reciprocal, 1/x.", error="Division by zero.")
 _plain("@sign", np.sign, "-1, 0 or 1, by the sign of x.")
-_plain("@logit logit", lambda x: 1 / (1 + np.exp(-x)), "The logistic transform, 1/(1 + exp(-x)).")
+_plain(
+    "@log1mexp",
+    lambda x: np.where(x > -0.7, np.log(-np.expm1(x)), np.log1p(-np.exp(x))),
+    "log(1 - exp(x)), accurate for any x below 0.",
+    "-0.5",
+)
+_plain("@cloglog", lambda x: np.log(-np.log1p(-x)), "The complementary log-log, log(-log(1 - x)).")
 _plain("@sin sin", np.sin, "The sine of an angle in radians.")
 _plain("@cos cos", np.cos, "The cosine of an angle in radians.")
 _plain("@tan tan", np.tan, "The tangent of an angle in radians.")
@@ -82,6 +89,30 @@ _plain("@tanh", np.tanh, "The hyperbolic tangent.")
 _plain("@asinh", np.arcsinh, "The inverse hyperbolic sine.")
 _plain("@acosh", np.arccosh, "The inverse hyperbolic cosine.", "2")
 _plain("@atanh", np.arctanh, "The inverse hyperbolic tangent.")
+
+
+@elementwise("@logit", "logit", example="@logit(0.5)")
+def logistic(x: Any, upper: Any = 0) -> Any:
+    """The logistic transform, 1/(1 + exp(-x)). With upper not 0, 1 less that."""
+    return 1 / (1 + np.exp(x * (2 * np.abs(np.sign(upper)) - 1)))
+
+
+@elementwise("@pow1pm1", example="@pow1pm1(0.02, 12)")
+def compound_growth(x: Any, exponent: Any) -> Any:
+    """(1 + x)^exponent - 1, accurate for small x."""
+    return np.where(x > -1, np.expm1(exponent * np.log1p(x)), power(1 + x, exponent) - 1)
+
+
+@elementwise("@powm1", example="@powm1(1.02, 12)")
+def power_less_one(x: Any, exponent: Any) -> Any:
+    """x^exponent - 1, accurate when that is small."""
+    return np.where(x > 0, np.expm1(exponent * np.log(x)), power(x, exponent) - 1)
+
+
+@function("@log2pi", example="-@log2pi/2")
+def log_two_pi() -> float:
+    """log(2*pi)."""
+    return np.log(2 * np.pi)
 
 
 @elementwise("@atan2", example="@atan2(1, -1)")
@@ -110,7 +141,7 @@ def pi() -> float:
 
 def _at_decimals(whole: Callable[[Any], Any], x: Any, decimals: Any) -> Any:
     """Only whole powers of ten are exact, so tens and hundreds divide where tenths multiply."""
-    scale = 10.0 ** np.abs(np.trunc(decimals))
+    scale = 10.0 ** np.abs(np.floor(decimals))
     return np.where(decimals >= 0, whole(x * scale) / scale, whole(x / scale) * scale) + 0.0
 
 
@@ -143,22 +174,33 @@ def remainder(x: Any, y: Any) -> Any:
     return unless_missing(np.where(y == 0, 0.0, np.fmod(x, y)), x)
 
 
-@elementwise("@pmax", "@emax", example="@pmax(rate, 0)")
+def _on_ordered(run: Callable[..., Any], *values: Any, picks: bool = False) -> Any:
+    """`run` on numbers, or on strings by their order. With `picks` its result is one of the values."""
+    if not any(map(is_text, values)):
+        return unless_missing(run(*values), *values)
+    if not all(map(is_text, values)):
+        raise EvliteError("Cannot compare numbers with strings.", "Convert one with @str or @val.")
+    levels, positions = coded(*values)
+    result = unless_missing(run(*positions), *positions)
+    return decoded(levels, result) if picks else result
+
+
+@elementwise("@pmax", "@emax", example="@pmax(rate, 0)", takes_strings=True)
 def larger(x: Any, y: Any) -> Any:
     """The larger of two values."""
-    return np.maximum(x, y)
+    return _on_ordered(np.maximum, x, y, picks=True) if is_text(x) or is_text(y) else np.maximum(x, y)
 
 
-@elementwise("@pmin", "@emin", example="@pmin(rate, 5)")
+@elementwise("@pmin", "@emin", example="@pmin(rate, 5)", takes_strings=True)
 def smaller(x: Any, y: Any) -> Any:
     """The smaller of two values."""
-    return np.minimum(x, y)
+    return _on_ordered(np.minimum, x, y, picks=True) if is_text(x) or is_text(y) else np.minimum(x, y)
 
 
-@elementwise("@between", example="@between(age, 18, 65)")
+@elementwise("@between", "@ebtw", example="@between(age, 18, 65)", takes_strings=True)
 def between(x: Any, low: Any, high: Any) -> Any:
     """1 if x lies from low to high, ends included, and otherwise 0."""
-    return unless_missing((low <= x) & (x <= high), x, low, high)
+    return _on_ordered(lambda x, low, high: (low <= x) & (x <= high), x, low, high)
 
 
 @elementwise("@bounds", example="@bounds(share, 0, 1)")
@@ -167,11 +209,11 @@ def bounded(x: Any, low: Any, high: Any) -> Any:
     return np.minimum(np.maximum(x, low), high)
 
 
-def _by_element(name: str, run: Callable[[Any, Any], Any], text: str) -> None:
+def _by_element(name: str, run: Callable[[Any, Any], Any], text: str, takes_strings: bool = False) -> None:
     def apply(x: Any, y: Any) -> Any:
-        return unless_missing(run(x, y), x, y)
+        return _on_ordered(run, x, y)
 
-    register(name, apply, text, "m1, m2", elementwise=True)
+    register(name, apply, text, "m1, m2", elementwise=True, takes_strings=takes_strings)
 
 
 _by_element("@emult", np.multiply, "The product, element by element.")
@@ -184,4 +226,6 @@ for _name, _compare, _relation in (
     ("@elt", np.less, "less than"),
     ("@ele", np.less_equal, "at most"),
 ):
-    _by_element(_name, _compare, f"1 for each element of x that is {_relation} that of y, and otherwise 0.")
+    _by_element(
+        _name, _compare, f"1 for each element of x that is {_relation} that of y, and otherwise 0.", True
+    )

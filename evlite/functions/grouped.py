@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
 from evlite.functions import reductions
-from evlite.functions.arguments import group_data, mask_of, register, series_or_sample
+from evlite.functions.arguments import as_numbers, group_data, mask_of, register, series_or_sample
 from evlite.functions.reductions import Statistic
+from evlite.language.collation import coded, decoded
 from evlite.language.tree import Node
-from evlite.numerics.arrays import Floats
+from evlite.numerics.arrays import Floats, Mask
 from evlite.objects.group import Group
-from evlite.objects.matrix import Matrix, Vector
+from evlite.objects.matrix import Grid, Matrix, Vector
 from evlite.objects.sample import NamedSample
 from evlite.objects.series import Alpha, Series
-from evlite.objects.values import to_matrix, to_number, to_series
+from evlite.objects.values import Data, to_matrix, to_number, to_series
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
@@ -36,8 +37,19 @@ def _declare_rows_and_columns(stem: str, statistic: Statistic) -> None:
     def of_columns(x: Matrix) -> Matrix:
         return Vector.of(statistic.reduce(x.values.T))
 
-    register(f"@r{stem}", of_rows, f"The {statistic.what}, for each row of a group or matrix.", "g")
-    register(f"@c{stem}", of_columns, f"The {statistic.what}, for each column of a matrix.", "m")
+    plural = " @{}means" * (stem == "mean")
+    register(
+        f"@r{stem}{plural.format('r')}",
+        of_rows,
+        f"The {statistic.what}, for each row of a group or matrix.",
+        "g",
+    )
+    register(
+        f"@c{stem}{plural.format('c')}",
+        of_columns,
+        f"The {statistic.what}, for each column of a matrix.",
+        "m",
+    )
 
 
 for _stem, _statistic in (reductions.OF_ONE | reductions.POSITIONS).items():
@@ -46,9 +58,9 @@ for _stem, _statistic in (reductions.OF_ONE | reductions.POSITIONS).items():
 
 
 @function("@rquantile", example="@rquantile(g, 0.9)")
-def row_quantile(context: Context, x: Value, probability: Value) -> Value:
+def row_quantile(context: Context, x: Value, probability: float) -> Value:
     """The quantile of each row of a group or matrix."""
-    return _of_rows(context, x, lambda rows: reductions.quantile(rows, to_number(probability)))
+    return _of_rows(context, x, lambda rows: reductions.quantile(rows, probability))
 
 
 @function("@cquantile", example="@cquantile(m, 0.9)")
@@ -58,9 +70,11 @@ def column_quantile(x: Matrix, probability: Value) -> Matrix:
 
 
 @function("@rvalcount", example="@rvalcount(g, 0)")
-def row_matches(context: Context, x: Value, value: Value) -> Value:
-    """The number of values in each row of a group or matrix that equal a number."""
-    return _of_rows(context, x, lambda rows: np.sum(rows == to_number(value), axis=1, dtype=float))
+def row_matches(context: Context, x: Value, value: Data) -> Value:
+    """The number of values in each row of a group or matrix that equal a number, or a series."""
+    is_series = isinstance(value, Series) and isinstance(x, Group | Series)
+    wanted = to_series(value, len(context.page)).values[:, None] if is_series else to_number(value)
+    return _of_rows(context, x, lambda rows: np.sum(rows == wanted, axis=1, dtype=float))
 
 
 def key_values(context: Context, key: Value) -> NDArray[Any]:
@@ -70,24 +84,32 @@ def key_values(context: Context, key: Value) -> NDArray[Any]:
     return to_series(key, len(context.page)).values
 
 
-def _categories(context: Context, keys: Sequence[Value]) -> NDArray[np.intp]:
-    """A number for each observation, equal where all the keys are. NA is a category too."""
-    codes = np.zeros(len(context.page), dtype=np.intp)
-    for key in keys:
-        parts = [context.evaluate(m, series=True) for m in key.members] if isinstance(key, Group) else [key]
-        for part in parts:
-            levels, inverse = np.unique(key_values(context, part), return_inverse=True)
-            codes = np.unique(codes * len(levels) + inverse, return_inverse=True)[1]
+def _combined(columns: Sequence[NDArray[Any]]) -> NDArray[np.intp]:
+    """A number for each row, equal where all the columns are and rising with them. NA is a value too."""
+    codes = np.zeros(len(columns[0]), dtype=np.intp)
+    for column in columns:
+        numbers = coded(column, blank=-1)[1][0] if column.dtype == object else column
+        levels, inverse = np.unique(numbers, return_inverse=True)
+        codes = np.unique(codes * len(levels) + inverse, return_inverse=True)[1]
     return codes
+
+
+def _categories(context: Context, values: list[Value]) -> tuple[NDArray[np.intp], Mask]:
+    """The category of each observation, and the sample. `values` are the keys, and perhaps a sample."""
+    has_sample = isinstance(values[-1], str | NamedSample)
+    mask = mask_of(context, values[-1]) if has_sample else context.mask()
+    columns = []
+    for key in values[: len(values) - has_sample]:
+        parts = [context.evaluate(m, series=True) for m in key.members] if isinstance(key, Group) else [key]
+        columns += [key_values(context, part) for part in parts]
+    if not columns:
+        raise EvliteError("The series that defines the categories is missing.", "Write: @meansby(x, region)")
+    return _combined(columns), mask
 
 
 def _by_category(context: Context, x: Series, values: list[Value], reduce: Callable[[Floats], Any]) -> Series:
     """`values` are the keys, and perhaps a sample after them."""
-    has_sample = isinstance(values[-1], str | NamedSample)
-    mask = mask_of(context, values.pop()) if has_sample else context.mask()
-    if not values:
-        raise EvliteError("The series that defines the categories is missing.", "Write: @meansby(x, region)")
-    codes = _categories(context, values)
+    codes, mask = _categories(context, values)
     inside = codes[mask]
     ends = np.cumsum(np.bincount(inside, minlength=codes.max() + 1))
     parts = np.split(x.values[mask][np.argsort(inside, kind="stable")], ends[:-1])
@@ -98,11 +120,16 @@ _BY = "for each category of the keys, within the current sample or one given las
 
 
 def _declare_by(stem: str) -> None:
-    statistic = reductions.OF_ONE[stem]
+    statistic = reductions.OF_ONE["vars" if stem == "var" else stem]  # unlike @var, @varsby divides by n-1
 
-    def run(context: Context, x: Series, key: Node, *more: Node) -> Series:
-        return _by_category(
-            context, x, [series_or_sample(context, n) for n in (key, *more)], statistic.reduce
+    def run(context: Context, x: Data, key: Node, *more: Node) -> Value:
+        numbers, levels = as_numbers(x) if stem in reductions.OF_STRINGS else (x, None)
+        keys = [series_or_sample(context, node) for node in (key, *more)]
+        result = _by_category(context, to_series(numbers, len(context.page)), keys, statistic.reduce)
+        return (
+            Alpha(decoded(levels, result.values))
+            if levels is not None and stem in reductions.PICKING
+            else result
         )
 
     name = f"@{stem}by" if stem in ("obs", "nas") else f"@{stem}sby"
@@ -127,3 +154,38 @@ def quantiles_by(context: Context, x: Series, key: Node, probability: Node, *mor
     values = [series_or_sample(context, node) for node in (key, probability, *more)]
     chance = to_number(values.pop(-2 if isinstance(values[-1], str | NamedSample) else -1))
     return _by_category(context, x, values, lambda part: reductions.quantile(part, chance))
+
+
+def _declare_duplicates(name: str, text: str, measure: Callable[[NDArray[np.intp]], Any]) -> None:
+    """`measure` takes the rows' categories, numbered from 0 without gaps."""
+
+    def run(context: Context, key: Node, *more: Node) -> Value:
+        values = [series_or_sample(context, node) for node in (key, *more)]
+        grids = [value for value in values if isinstance(value, Grid)]
+        if len(grids) == len(values) and len({len(grid.values) for grid in grids}) == 1:
+            return Vector.of(measure(_combined([column for grid in grids for column in grid.values.T])))
+        codes, mask = _categories(context, values)
+        result = Series.missing(len(mask))
+        result.values[mask] = measure(_combined([codes[mask]]))
+        return result
+
+    register(name, run, f"{text} The keys are series or groups, and perhaps a sample; or matrices.", "x, y")
+
+
+def _place_among_equals(codes: NDArray[np.intp]) -> Any:
+    counts = np.bincount(codes)
+    return np.argsort(np.argsort(codes, kind="stable")) - (np.cumsum(counts) - counts)[codes] + 1
+
+
+_declare_duplicates("@dupsid @groupid", "The number of each row's category, from 1.", lambda codes: codes + 1)
+_declare_duplicates(
+    "@dupsobs", "How many rows share each row's keys.", lambda codes: np.bincount(codes)[codes]
+)
+_declare_duplicates("@dupselem", "Each row's place among those with its keys.", _place_among_equals)
+
+
+@function("@ngroups", example="@ngroups(region)")
+def category_count(context: Context, key: Node, *more: Node) -> float:
+    """The number of categories of the keys, within the current sample or one given last."""
+    codes, mask = _categories(context, [series_or_sample(context, node) for node in (key, *more)])
+    return len(np.unique(codes[mask]))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.functions.arguments import register
+from evlite.functions.arguments import at_least, register
 from evlite.language.formula import difference_weights
 from evlite.language.tree import number_text
-from evlite.objects.series import Column, Series
-from evlite.objects.values import Data, describe, to_string
+from evlite.objects.matrix import Grid, SVector
+from evlite.objects.series import Alpha, Column, Series
+from evlite.objects.values import Data, describe, matrix_of, to_series, to_string
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 from evlite.workfile.frequency import PER_YEAR
@@ -37,9 +38,34 @@ def log_difference(context: Context, x: Series, order: int = 1, season: int = 0)
 
 
 @function("@lag", example="@lag(log(x), 4)", window=True)
-def lag(context: Context, x: Series, periods: int) -> Series:
-    """An expression some periods earlier."""
-    return Series(context.page.calendar.shift(x.values, -periods))
+def lag(context: Context, x: Data, periods: int) -> Value:
+    """An expression some periods earlier, or a matrix with its rows moved down."""
+    if isinstance(x, Grid):
+        rows = np.arange(len(x.values))[:, None] - np.clip(
+            float(periods), -len(x.values), len(x.values)
+        ).astype(int)
+        is_inside = (rows >= 0) & (rows < len(x.values))
+        moved = x.values[np.where(is_inside, rows, 0).ravel()]
+        return (
+            SVector(np.where(is_inside, moved, ""))
+            if isinstance(x, SVector)
+            else matrix_of(np.where(is_inside, moved, np.nan))
+        )
+    column = x if isinstance(x, Alpha) else to_series(x, len(context.page))
+    return type(column)(context.page.calendar.shift(column.values, -periods))
+
+
+@function("@cagr", example="@cagr(gdp, 5)", window=True)
+def compound_growth(context: Context, x: Series, periods: int) -> Series:
+    """The growth per period over so many periods, as a fraction."""
+    ratio = x.values / context.page.calendar.shift(x.values, -at_least(1, periods, "The number of periods"))
+    return Series(ratio ** (1 / periods) - 1)
+
+
+@function("@pccagr", example="@pccagr(gdp, 5)", window=True)
+def compound_growth_percent(context: Context, x: Series, periods: int) -> Series:
+    """The growth per period over so many periods, in per cent."""
+    return Series(100 * compound_growth(context, x, periods).values)
 
 
 @function("@elem", example='@elem(gdp, "2001q3")')

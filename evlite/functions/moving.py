@@ -9,10 +9,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from evlite.functions import reductions
-from evlite.functions.arguments import at_least, register
+from evlite.functions.arguments import as_numbers, at_least, register
 from evlite.functions.reductions import Statistic
 from evlite.numerics.arrays import Floats
 from evlite.objects.series import Series
+from evlite.objects.values import Data, to_series
 from evlite.runtime.context import Context
 from evlite.runtime.registry import function
 
@@ -50,8 +51,9 @@ def _moving(
 def _declare(prefix: str, stem: str, statistic: Statistic) -> None:
     strict = prefix == "@mov" and stem not in ("obs", "nas")
 
-    def of_one(context: Context, x: Series, periods: int) -> Series:
-        return _moving(context, statistic.reduce, periods, strict, x)
+    def of_one(context: Context, x: Data, periods: int) -> Series:
+        numbers = as_numbers(x)[0] if stem in ("obs", "nas") else x
+        return _moving(context, statistic.reduce, periods, strict, to_series(numbers, len(context.page)))
 
     def of_two(context: Context, x: Series, y: Series, periods: int) -> Series:
         return _moving(context, statistic.reduce, periods, strict, x, y)

@@ -6,14 +6,25 @@ import itertools
 import re
 
 from evlite.errors import EvliteError, did_you_mean
+from evlite.functions.arguments import register
+from evlite.language.words import quote_if_needed, split_words, unquote, wildcard
 from evlite.objects.group import checked_list
+from evlite.objects.matrix import MATRIX_KINDS
 from evlite.runtime import registry
 from evlite.runtime.context import Context
 from evlite.runtime.registry import function
-from evlite.workfile.page import LONGEST_NAME, check_name
+from evlite.workfile.page import LONGEST_NAME, WorkfileObject, check_name
 
-# Types that a program may look for, though evlite cannot make them.
-_OTHER_TYPES = ("factor", "geomap", "link", "logl", "model", "pool", "system", "userobj", "valmap", "var")
+# Types that a program may look for, whether or not evlite can make them.
+_OTHER_TYPES = (
+    "database digraph factor formula geomap link logl model pool program system userobj valmap var workfile"
+)
+_FAMILIES = {
+    "mat/vec/sym": MATRIX_KINDS,
+    "matveclist": MATRIX_KINDS,
+    "coeflist": "coef",
+    "group+data": "group",
+}
 
 
 @function("@isobject", example='@isobject("gdp")')
@@ -25,17 +36,64 @@ def is_object(context: Context, name: str) -> float:
         return False
 
 
+def _fits(text: str, pattern: str, is_literal: float = 0) -> bool:
+    return text.lower() == pattern.lower() if is_literal else bool(wildcard(pattern).fullmatch(text))
+
+
 @function("@wlookup", example='@wlookup("gdp*", "series")')
-def lookup(context: Context, patterns: str, types: str = "") -> str:
-    """The names that fit any of some patterns with * and ?, perhaps only those of some object types."""
-    kinds = types.lower().split()
+def lookup(context: Context, patterns: str, types: str = "", attributes: str = "", literal: float = 0) -> str:
+    """The names that fit any of some patterns with * and ?, perhaps only those of some object types.
+
+    `attributes` such as "source=O* units=" keep the objects that have any of them. With `literal`,
+    a * there is no wildcard.
+    """
+    kinds = " ".join(_FAMILIES.get(kind, kind) for kind in types.lower().split()).split()
     for kind in kinds:
-        if kind not in registry.object_types() and kind not in _OTHER_TYPES:
+        if kind not in (*registry.object_types(), *_OTHER_TYPES.split(), "*"):
             raise EvliteError(
                 f'"{kind}" is not a type of object.', did_you_mean(kind, registry.object_types())
             )
+    wanted = [word.replace('"', "").partition("=") for word in split_words(attributes)]
+
+    def is_kept(item: WorkfileObject) -> bool:
+        has_label = any(
+            _fits(key, name, literal) and (not value or _fits(text, value, literal))
+            for name, _, value in wanted
+            for key, text in item.labels.items()
+        )
+        return (not kinds or "*" in kinds or item.kind in kinds) and (has_label or not wanted)
+
     names = dict.fromkeys(name for pattern in patterns.split() for name in context.matching(pattern))
-    return " ".join(name.upper() for name in names if not kinds or context.get(name).kind in kinds)
+    return " ".join(name.upper() for name in names if is_kept(context.get(name)))
+
+
+def _declare_attributes(stem: str, part: int, what: str) -> None:
+    def on_pages(
+        context: Context, patterns: str, objects: str = "*", pages: str = "", literal: float = 0
+    ) -> str:
+        chosen = [page for page in context.workfile.pages if any(_fits(page.name, p) for p in pages.split())]
+        texts = (
+            label[part]
+            for page in (chosen if pages.strip() else [context.page])
+            for name, item in sorted(page.objects.items())
+            if any(_fits(name, pattern) for pattern in objects.split())
+            for label in item.labels.items()
+        )
+        fitting = (
+            text for text in texts if any(_fits(text, unquote(p), literal) for p in split_words(patterns))
+        )
+        return " ".join(map(quote_if_needed, dict.fromkeys(fitting)))
+
+    def on_page(context: Context, patterns: str, objects: str = "*", literal: float = 0) -> str:
+        return on_pages(context, patterns, objects, "", literal)
+
+    text = f"The {what} of attributes that fit some patterns, among some objects of {{}}."
+    register(f"@attr{stem}", on_page, text.format("the page"), '"s*"')
+    register(f"@wfattr{stem}", on_pages, text.format("some pages"), '"s*", "*", "annual"')
+
+
+_declare_attributes("names", 0, "names")
+_declare_attributes("vals", 1, "values")
 
 
 @function("@getnextname", example='@getnextname("result")')

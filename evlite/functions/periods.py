@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from evlite.errors import EvliteError
+from evlite.errors import EvliteError, shorten
 from evlite.functions import dates
 from evlite.functions.lags import date_text, trend
+from evlite.language.words import split_words, unquote
+from evlite.objects.matrix import Matrix, SVector, Vector
 from evlite.objects.series import Alpha, Series
-from evlite.objects.values import to_string
+from evlite.objects.values import shaped_like, to_matrix, to_string
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 from evlite.workfile.date_formats import MILLISECONDS_IN_DAY
 from evlite.workfile.frequency import PER_YEAR, Integers, first_days, parse_periods, periods_of
+from evlite.workfile.written_dates import WEEKDAY_NAMES, name_number
 
 
 def start_days(context: Context) -> Integers:
@@ -35,9 +38,13 @@ def days_after(context: Context) -> Integers:
 
 def _declare_part(name: str, what: str, part: Callable[[Integers], Any]) -> None:
     def run(context: Context, lead: int = 0) -> Series:
-        return Series(context.page.calendar.shift(part(start_days(context)).astype(float), lead))
+        calendar = context.page.calendar
+        is_known = calendar.is_dated or name == "@date"
+        values = part(start_days(context)) if is_known else np.full(len(calendar), -1)
+        return Series(calendar.shift(values.astype(float), lead))
 
     run.__doc__ = f"The {what} at the start of each observation. Like a series, it takes a lag or lead."
+    run.__doc__ += " On an undated page it is -1." * (name != "@date")
     function(name, example=f"series x = {name}")(run)
 
 
@@ -47,6 +54,8 @@ _declare_part("@quarter", "quarter", lambda days: periods_of("q", days) % 4 + 1)
 _declare_part("@month", "month", lambda days: periods_of("m", days) % 12 + 1)
 _declare_part("@day", "day of the month", lambda days: days - first_days("m", periods_of("m", days)) + 1)
 _declare_part("@weekday", "day of the week, from 1 for Monday,", lambda days: days % 7 + 1)
+for _name, _what in (("@hour", "hour"), ("@hourf", "hour"), ("@minute", "minute"), ("@second", "second")):
+    _declare_part(_name, f"{_what}, which is 0 in data of a day or longer,", np.zeros_like)
 
 
 @function("@enddate", example="series x = @enddate")
@@ -55,20 +64,41 @@ def end_date(context: Context) -> Series:
     return Series(days_after(context) - 1 / MILLISECONDS_IN_DAY)
 
 
-@function("@daycount", example='@daycount("1-5")')
+def weekday_range(text: str) -> list[int]:
+    """The weekdays of "Sat", "Mon-Fri" or "1 5", with Monday as 0."""
+    words = re.split(r"[-,\s]+", text.strip())
+    ends = [int(word) if re.fullmatch("[1-7]", word) else name_number(word, WEEKDAY_NAMES) for word in words]
+    if len(ends) > 2 or not all(ends):
+        raise EvliteError(f'"{shorten(text)}" is not a weekday or a range of them.', 'Write, say, "Mon-Fri".')
+    return [(ends[0] - 1 + day) % 7 for day in range((ends[-1] - ends[0]) % 7 + 1)]
+
+
+def count_days(start: Any, stop: Any, weekdays: list[int]) -> Any:
+    """How many days from `start` up to `stop` are one of these weekdays."""
+    return np.sum([(stop - 1 - day) // 7 - (start - 1 - day) // 7 for day in weekdays], axis=0, dtype=float)
+
+
+@function("@daycount", example='@daycount("Mon-Fri")')
 def day_count(context: Context, weekdays: Value = "1-7") -> Series:
-    """The number of days in each observation, or of those in a range of weekdays, with Monday as 1."""
-    match = re.fullmatch(r"\s*([1-7])(?:[-, ]+([1-7]))?\s*", date_text(weekdays))
-    if match is None:
-        raise EvliteError(
-            "@daycount needs a weekday or a range of them.", 'For Monday to Friday, write "1-5".'
-        )
-    first, last = int(match[1]) - 1, int(match[2] or match[1]) - 1
-    start, stop = start_days(context), days_after(context)
-    counted = range(first, first + (last - first) % 7 + 1)
-    return Series(
-        np.sum([(stop - 1 - day) // 7 - (start - 1 - day) // 7 for day in counted], axis=0, dtype=float)
-    )
+    """The number of days in each observation, or of those in a range of weekdays. NA on an undated page."""
+
+    def counted(text: str) -> Any:
+        days = weekday_range(text)
+        is_dated = context.page.calendar.is_dated
+        return count_days(start_days(context), days_after(context), days) if is_dated else np.nan
+
+    return by_text(context, weekdays, counted)
+
+
+def by_text(context: Context, given: Value, compute: Callable[[str], Any]) -> Series:
+    """A series from a date or the like. If that is an alpha, each observation has its own."""
+    result = Series.missing(len(context.page))
+    if not isinstance(given, Alpha) or len(given.values) != len(result.values):
+        result.values[:] = compute(date_text(given))
+        return result
+    for text in set(given.values) - {""}:
+        np.copyto(result.values, compute(text), where=given.values == text)
+    return result
 
 
 @function("@strdate", example='alpha label = @strdate("yyyy[Q]q")')
@@ -90,7 +120,7 @@ def calendar_trend(context: Context, date: Value | None = None) -> Series:
 
 
 @function("@trendbr", example='@trendbr("2008q3")')
-def broken_trend(context: Context, date: Value) -> Series:
+def broken_trend(context: Context, date: Value | None = None) -> Series:
     """A trend that is 0 up to and including a date, and rises by 1 each period after it."""
     return Series(np.maximum(trend(context, date).values, 0))
 
@@ -115,6 +145,41 @@ def sample_date(context: Context, observation: float) -> str:
 def date_observation(context: Context, date: Value) -> Value:
     """The observation number of a date, counted from the start of the workfile range."""
     row = context.page.calendar.row
-    if isinstance(date, Alpha):
-        return Series(np.array([row(text) + 1.0 if text else np.nan for text in date.values]))
+    if isinstance(date, Alpha | SVector):
+        numbers = [row(text) + 1.0 if text else np.nan for text in date.values.flat]
+        return shaped_like(np.reshape(numbers, date.values.shape), [date])
     return row(date_text(date)) + 1.0
+
+
+@function("@pageidx", example='@pageidx("1990q1 2008q4")')
+def page_indices(context: Context, dates: Value) -> Matrix:
+    """The observation numbers of a list or svector of dates, or a vector of date numbers.
+
+    Dates that the page lacks are left out.
+    """
+    calendar = context.page.calendar
+    if isinstance(dates, Matrix | float):
+        days = to_matrix(context, dates).values.ravel()[:, None]
+        rows = np.nonzero((days >= start_days(context)) & (days < days_after(context)))[1].tolist()
+    else:
+        texts = (
+            dates.values.flat if isinstance(dates, SVector) else map(unquote, split_words(to_string(dates)))
+        )
+        spans = [(calendar.position(text), calendar.position(text, end=True)) for text in texts]
+        rows = [
+            row
+            for a, b in spans
+            for row in np.flatnonzero((calendar.positions >= a) & (calendar.positions <= b))
+        ]
+    if not rows:
+        raise EvliteError(f"None of these dates is in the workfile range, {calendar.range_text}.")
+    return Vector.of(np.add(rows, 1))
+
+
+@function("@pageinidx", example="@pageinidx(@fill(1, 4))")
+def page_indicators(context: Context, indices: Matrix) -> Matrix:
+    """A vector as long as the page, with 1 at these observation numbers and 0 elsewhere."""
+    numbers = np.arange(1, len(context.page) + 1)
+    if not np.isin(indices.values, numbers).all():
+        raise EvliteError(f"Observation numbers must be whole, and from 1 to {len(numbers)}.")
+    return Vector.of(np.isin(numbers, indices.values))

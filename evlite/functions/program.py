@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 from evlite.errors import EvliteError
+from evlite.functions.arguments import one_of
 from evlite.language import paths
 from evlite.language.words import quote_if_needed, unquote
 from evlite.runtime.context import Context
@@ -70,6 +71,12 @@ def data_path(context: Context) -> str:
     return _folder_text(context.directory)
 
 
+@function("@evpath", example="@evpath")
+def own_path() -> str:
+    """The folder in which evlite is installed."""
+    return _folder_text(Path(__file__).parents[1])
+
+
 @function("@temppath", example="@temppath")
 def temporary_path() -> str:
     """The system's folder for temporary files."""
@@ -97,13 +104,19 @@ def folder_exists(context: Context, path: str) -> bool:
 
 
 @function("@wdir", example='@wdir(".")')
-def directory_listing(context: Context, path: str) -> str:
-    """The files in a folder, as a sorted word list. Names with blanks are quoted."""
+def directory_listing(context: Context, path: str, which: str = "f") -> str:
+    """The files ("f") or folders ("d") in a folder, as a sorted word list. Names with blanks are quoted.
+
+    With "fd" it lists both, and a backslash follows each folder.
+    """
+    which = one_of(which, ("f", "d", "fd"), "a choice of files or folders")
     folder = next(filter(os.path.isdir, _candidates(context, path or ".")), None)
     if folder is None:
         raise EvliteError(f"Folder not found: {path}", "Test for it with @folderexist.")
-    names = sorted((entry.name for entry in folder.iterdir() if entry.is_file()), key=str.lower)
-    return " ".join(map(quote_if_needed, names))
+    names = [
+        e.name + "\\" * (e.is_dir() and which == "fd") for e in folder.iterdir() if "fd"[e.is_dir()] in which
+    ]
+    return " ".join(map(quote_if_needed, sorted(names, key=str.lower)))
 
 
 @function("@env", example='@env("username")')

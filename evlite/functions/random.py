@@ -8,7 +8,8 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.functions.algebra import cholesky, inverse, square
-from evlite.functions.arguments import at_least, register
+from evlite.functions.arguments import register
+from evlite.functions.special import special
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix, Sym, Vector, checked_shape
 from evlite.objects.series import Series
@@ -45,9 +46,9 @@ def normal_matrix(context: Context, rows: int, columns: int = 1) -> Matrix:
     return matrix_of(context.random.standard_normal(checked_shape(rows, columns)))
 
 
-def _covariance_root(matrix: Matrix, form: str) -> Floats:
+def covariance_root(matrix: Matrix, form: str) -> Floats:
     """(k, k) R with R R' the covariance. `form` has "i" for its inverse and "c" for a Cholesky factor."""
-    factor = square(matrix) if "c" in form else cholesky(matrix).values
+    factor = square(matrix if "c" in form else cholesky(matrix))
     return inverse(Matrix(factor)).values.T if "i" in form else factor
 
 
@@ -60,16 +61,31 @@ def _wishart_root(context: Context, root: Floats, degrees: float) -> Floats:
     return root @ (lower + np.diag(np.sqrt(context.random.chisquare(degrees - np.arange(size)))))
 
 
+def _log_wishart_density(x: Floats, root: Floats, degrees: float) -> float:
+    """At a (k, k) x, for the scale `root` `root`'."""
+    size = len(root)
+    if len(x) != size:
+        raise EvliteError(f"The matrix must be {size}x{size}, to match the scale.")
+    if not degrees > size - 1:
+        return np.nan
+    if np.linalg.eigvalsh(x)[0] <= 0:
+        return -np.inf
+    whitening = inverse(Matrix(root)).values
+    kernel = (degrees - size - 1) * np.linalg.slogdet(x)[1] - np.trace(whitening @ x @ whitening.T)
+    scale = degrees * (size * np.log(2) / 2 + np.linalg.slogdet(root)[1])
+    return float(kernel / 2 - scale - special().multigammaln(degrees / 2, size))
+
+
 def _declare_multivariate(form: str, given: str) -> None:
     def normal(context: Context, matrix: Matrix, count: int | None = None) -> Matrix:
-        root = _covariance_root(matrix, form)
+        root = covariance_root(matrix, form)
         values = (
             context.random.standard_normal(checked_shape(1 if count is None else count, len(root))) @ root.T
         )
         return Vector.of(values) if count is None else Matrix(values)
 
     def density(x: Matrix, matrix: Matrix) -> Value:
-        root = _covariance_root(matrix, form)
+        root = covariance_root(matrix, form)
         points = x.values.T if isinstance(x, Vector) else x.values
         if points.shape[1] != len(root):
             raise EvliteError(f"A point needs {len(root)} elements, to match the covariance.")
@@ -78,14 +94,24 @@ def _declare_multivariate(form: str, given: str) -> None:
         return float(heights[0]) if len(heights) == 1 else Vector.of(heights)
 
     def wishart(context: Context, matrix: Matrix, degrees: float) -> Matrix:
-        root = _wishart_root(context, _covariance_root(matrix, form), degrees)
+        root = _wishart_root(context, covariance_root(matrix, form), degrees)
         return Sym(root @ root.T)
 
     def inverse_wishart(context: Context, matrix: Matrix, degrees: float) -> Matrix:
-        precision_root = inverse(Matrix(_covariance_root(matrix, form))).values.T
+        precision_root = inverse(Matrix(covariance_root(matrix, form))).values.T
         root = inverse(Matrix(_wishart_root(context, precision_root, degrees))).values
         return Sym(root.T @ root)
 
+    def wishart_density(x: Matrix, matrix: Matrix, degrees: float) -> float:
+        return np.exp(_log_wishart_density(square(x), covariance_root(matrix, form), degrees))
+
+    def inverse_wishart_density(x: Matrix, matrix: Matrix, degrees: float) -> float:
+        root = inverse(Matrix(covariance_root(matrix, form))).values.T
+        jacobian = (len(root) + 1) * np.linalg.slogdet(square(x))[1]
+        return np.exp(_log_wishart_density(inverse(x).values, root, degrees) - jacobian)
+
+    for stem, run, what in (("dwish", wishart_density, ""), ("diwish", inverse_wishart_density, "inverse ")):
+        register(f"@{stem}{form}", run, f"The {what}Wishart density, given {given} scale matrix.", "x, s, 10")
     normal_text = f"the normal distribution with mean 0, given {given} covariance."
     register(
         f"@rmvnorm{form}", normal, f"A vector, or a matrix with so many rows, drawn from {normal_text}", "s"
@@ -97,35 +123,12 @@ def _declare_multivariate(form: str, given: str) -> None:
     )
 
 
-_declare_multivariate("", "its")
-_declare_multivariate("c", "the Cholesky factor of its")
-_declare_multivariate("i", "the inverse of its")
-_declare_multivariate("ic", "the Cholesky factor of the inverse of its")
-
-
-@function("@permute", example="@permute(m)")
-def permute(context: Context, x: Matrix) -> Matrix:
-    """The rows of a matrix in random order."""
-    return matrix_of(context.random.permutation(x.values))
-
-
-@function("@resample", example="@resample(m)")
-def resample(
-    context: Context, x: Matrix, extra: int = 0, block: int = 1, weights: Matrix | None = None
-) -> Matrix:
-    """Rows drawn with replacement: as many as the matrix has, plus `extra`, in blocks of adjacent rows.
-
-    `weights` are proportional to each row's chance of starting a block.
-    """
-    count, _ = checked_shape(len(x.values) + extra, x.values.shape[1])
-    starts = len(x.values) - at_least(1, block, "The block length") + 1
-    if starts < 1:
-        raise EvliteError(f"A block of {block} rows is longer than the matrix.")
-    chances = None
-    if weights is not None:
-        chances = weights.values.ravel()[:starts]
-        if weights.values.size != len(x.values) or not ((chances >= 0).all() and 0 < chances.sum() < np.inf):
-            raise EvliteError("@resample needs a weight for each row: none negative or NA, and not all 0.")
-        chances = chances / chances.sum()
-    firsts = context.random.choice(starts, -(-count // block), p=chances)
-    return matrix_of(x.values[(firsts[:, None] + np.arange(block)).ravel()[:count]])
+# What each ending of a name says about the matrix that is given.
+FORMS = {
+    "": "its",
+    "c": "the Cholesky factor of its",
+    "i": "the inverse of its",
+    "ic": "the Cholesky factor of the inverse of its",
+}
+for _form, _given in FORMS.items():
+    _declare_multivariate(_form, _given)

@@ -119,6 +119,13 @@ def correlation(x: Floats, y: Floats) -> Any:
     return covariance(x, y) / np.sqrt(variance(x) * variance(y))
 
 
+def trend_line(x: Floats) -> tuple[Any, Any]:
+    """The intercept and slope of least squares on 0, 1, 2, ..."""
+    x, time = paired(x, np.arange(float(x.shape[-1])))
+    slope = covariance(x, time) / variance(time)
+    return mean(x) - slope * mean(time), slope
+
+
 @dataclass(frozen=True)
 class Statistic:
     what: str  # for help texts: "The {what} of ..."
@@ -166,3 +173,12 @@ OF_TWO = {
     "cor": Statistic("correlation", correlation),
     "inner": Statistic("inner product", lambda x, y: total(x * y)),
 }
+
+
+TRENDS = {
+    "intercept": Statistic("intercept of the least-squares trend", lambda x: trend_line(x)[0]),
+    "trendcoef": Statistic("slope of the least-squares trend", lambda x: trend_line(x)[1]),
+}
+# Those that also apply to strings: the first give one of the values, and the others a number.
+PICKING = ("first", "last", "max", "min")
+OF_STRINGS = (*PICKING, "obs", "nas", *POSITIONS)

@@ -12,7 +12,7 @@ from evlite.functions.arguments import at_least, group_data, sample_mask
 from evlite.language.tree import Node
 from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
-from evlite.objects.matrix import Grid, Matrix, RowVector, SVector, Vector, check_size, checked_shape
+from evlite.objects.matrix import Grid, Matrix, RowVector, SVector, Sym, Vector, check_size, checked_shape
 from evlite.objects.matrix_parts import diagonal
 from evlite.objects.series import Alpha, Column
 from evlite.objects.table import Table
@@ -25,13 +25,13 @@ def _shape(context: Context, x: Value) -> tuple[int, ...]:
     if isinstance(x, Table):
         return x.rows, x.columns
     if isinstance(x, Column | Group):
-        return int(context.mask().sum()), len(x.members) if isinstance(x, Group) else 1
+        return len(context.page), len(x.members) if isinstance(x, Group) else 1
     return (x if isinstance(x, Grid) else to_matrix(context, x)).values.shape
 
 
 @function("@rows", example="@rows(m)")
 def rows(context: Context, x: Value) -> float:
-    """The number of rows. For a series or group, the number of observations in the sample."""
+    """The number of rows. For a series or group, the number of observations in the page."""
     return _shape(context, x)[0]
 
 
@@ -172,4 +172,4 @@ def make_diagonal(x: Matrix, offset: int = 0) -> Matrix:
     if 1 not in x.values.shape:
         raise EvliteError(f"@makediagonal needs a vector, not {describe(x)}.", "See also @getmaindiagonal.")
     check_size(x.values.size + abs(offset), x.values.size + abs(offset))
-    return Matrix(np.diag(x.values.ravel(), offset))
+    return (Matrix if offset else Sym)(np.diag(x.values.ravel(), offset))

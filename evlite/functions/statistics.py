@@ -10,51 +10,69 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.functions import reductions
 from evlite.functions.algebra import mirrored
-from evlite.functions.arguments import observations, one_of, register, sample_mask, series_or_sample
+from evlite.functions.arguments import (
+    as_numbers,
+    observations,
+    one_of,
+    register,
+    sample_mask,
+    series_or_sample,
+)
 from evlite.functions.reductions import Statistic, mean, paired
 from evlite.functions.reshaping import sample_data
+from evlite.language.collation import decoded
 from evlite.language.tree import Node
 from evlite.numerics.arrays import Floats
 from evlite.objects.group import Group
-from evlite.objects.matrix import Grid, Matrix, SVector, check_size
+from evlite.objects.matrix import Grid, Matrix, Vector, check_size
 from evlite.objects.sample import NamedSample
 from evlite.objects.series import Alpha, Column, Series
-from evlite.objects.values import Data, describe, shaped_like, to_number
+from evlite.objects.values import Data, describe, shaped_like, to_number, to_series
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function, member
 
 _SCOPE = "a series in the current or given sample, or of a matrix."
-_ALSO_OF_STRINGS = ("obs", "nas", "first", "last", "ifirst", "ilast")
-_INDICES = ("imax", "imin", "ifirst", "ilast")  # as x(i) counts, so that x(@ifirst(x)) is the first value
-
-
-def _of_strings(texts: Any, stem: str, statistic: Statistic) -> Value:
-    """The statistic of the positions of the strings that are not empty."""
-    result = float(statistic.reduce(np.where(texts == "", np.nan, np.arange(len(texts)))))
-    if stem in ("first", "last"):
-        return "" if np.isnan(result) else texts[int(result)]
-    return result
 
 
 def _declare_summary(stem: str, statistic: Statistic) -> None:
     def run(context: Context, x: Data, sample: Node | None = None) -> Value:
-        if isinstance(x, Alpha | SVector) and stem in _ALSO_OF_STRINGS:
-            texts = x.values[sample_mask(context, sample)] if isinstance(x, Alpha) else x.values.ravel()
-            result = _of_strings(texts, stem, statistic)
-        else:
-            result = float(statistic.reduce(observations(context, x, sample)))
-        if (
-            stem in _INDICES
-            and isinstance(x, Series | Alpha)
-            and isinstance(result, float)
-            and result == result
-        ):
-            return np.flatnonzero(sample_mask(context, sample))[int(result) - 1] + 1.0
+        numbers, levels = as_numbers(x) if stem in reductions.OF_STRINGS else (x, None)
+        result = float(statistic.reduce(observations(context, numbers, sample)))
+        if levels is not None and stem in reductions.PICKING:
+            return str(decoded(levels, result).item())
+        if stem in reductions.POSITIONS and isinstance(x, Column) and result == result:
+            return np.flatnonzero(sample_mask(context, sample))[int(result) - 1] + 1.0  # as x(i) counts
         return result
 
-    note = "" if stem in _ALSO_OF_STRINGS else "NAs are skipped."
-    note = "In a series it counts from the start of the workfile range." if stem in _INDICES else note
+    note = "" if stem in ("obs", "nas", "first", "last") else "NAs are skipped."
+    note = (
+        "In a series it counts from the start of the workfile range."
+        if stem in reductions.POSITIONS
+        else note
+    )
     register(f"@{stem}", run, f"The {statistic.what}, of {_SCOPE} {note}", "x")
+
+
+def _declare_trend(stem: str, statistic: Statistic) -> None:
+    def run(context: Context, x: Data, sample: Node | None = None) -> Value:
+        if not isinstance(x, Series) or context.page.calendar.sections is None:
+            return float(statistic.reduce(observations(context, x, sample)))
+        values, mask = to_series(x, len(context.page)).values, sample_mask(context, sample)
+        bounds = context.page.calendar.section_bounds
+        return Series(
+            np.concatenate([np.full(b - a, statistic.reduce(values[a:b][mask[a:b]])) for a, b in bounds])
+        )
+
+    def of_columns(x: Matrix) -> Matrix:
+        return Vector.of(statistic.reduce(x.values.T))
+
+    text = f"The {statistic.what}, of {_SCOPE} In a panel, a series with that of each cross-section."
+    register(f"@{stem}", run, text, "x")
+    register(f"@c{stem}", of_columns, f"The {statistic.what}, for each column of a matrix.", "m")
+
+
+for _stem, _statistic in reductions.TRENDS.items():
+    _declare_trend(_stem, _statistic)
 
 
 for _stem, _statistic in (reductions.OF_ONE | reductions.POSITIONS).items():
@@ -140,7 +158,7 @@ def _declare_loss(name: str, what: str, loss: Callable[[Floats, Floats], Any]) -
         return loss(*_pair(context, x, y, sample))
 
     register(
-        name, run, f"{what}, over the observations of the sample where both have a value.", "y, forecast"
+        name, run, f"{what}, over the observations of the sample where both have a value.", "forecast, y"
     )
 
 
@@ -152,7 +170,7 @@ _declare_loss("@mse", "The mean squared difference", lambda x, y: mean((x - y) *
 _declare_loss("@rmse", "The root mean squared difference", lambda x, y: _root_mean_square(x - y))
 _declare_loss("@mae", "The mean absolute difference", lambda x, y: mean(abs(x - y)))
 _declare_loss(
-    "@mape", "The mean absolute difference in per cent of x", lambda x, y: 100 * mean(abs((x - y) / x))
+    "@mape", "The mean absolute difference in per cent of y", lambda x, y: 100 * mean(abs((x - y) / y))
 )
 _declare_loss(
     "@smape",
@@ -170,10 +188,13 @@ def _present(column: Column) -> Any:
     return np.flatnonzero(column.values != "" if isinstance(column, Alpha) else ~np.isnan(column.values))
 
 
-def _date_at_end(context: Context, column: Column, pick: Callable[[Any], Any]) -> str:
+def _date_at_end(context: Context, column: Column, pick: Callable[[Any], Any], in_all: bool = False) -> str:
     calendar, rows = context.page.calendar, _present(column)
     if len(column.values) != len(calendar):
         raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
+    if in_all:
+        counts = np.bincount(calendar.positions[rows], minlength=len(calendar.grid))
+        rows = rows[counts[calendar.positions[rows]] == len(calendar.section_bounds)]
     return calendar.date_label(rows[pick(calendar.periods[rows])]) if len(rows) else ""
 
 
@@ -187,6 +208,18 @@ def first_date(context: Context, column: Column) -> str:
 def last_date(context: Context, column: Column) -> str:
     """The date of the last observation that is not NA, whatever the sample."""
     return _date_at_end(context, column, np.argmax)
+
+
+@member("series alpha", "@firstall")
+def first_common_date(context: Context, column: Column) -> str:
+    """As @first, but in a panel the first date at which no cross-section is NA."""
+    return _date_at_end(context, column, np.argmin, in_all=True)
+
+
+@member("series alpha", "@lastall")
+def last_common_date(context: Context, column: Column) -> str:
+    """As @last, but in a panel the last date at which no cross-section is NA."""
+    return _date_at_end(context, column, np.argmax, in_all=True)
 
 
 @member("series alpha", "@obs")

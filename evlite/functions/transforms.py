@@ -8,7 +8,8 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.functions import reductions
-from evlite.functions.arguments import observations, one_of, register, sample_mask
+from evlite.functions.arguments import as_numbers, letter, observations, one_of, register, sample_mask
+from evlite.language.collation import coded, sort_key
 from evlite.language.tree import Node
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Grid, Matrix, SVector, Vector
@@ -39,13 +40,14 @@ def _along(x: Matrix, axis: int, transform: Transform) -> Matrix:
 
 
 def _detrended(x: Floats) -> Floats:
-    x, time = map(reductions.centred, reductions.paired(x, np.arange(float(len(x)))))
-    return x - time * reductions.total(x * time) / reductions.total(time * time)
+    x = reductions.centred(x)
+    intercept, slope = reductions.trend_line(x)
+    return x - intercept - slope * np.arange(len(x))
 
 
 def _declare_scaling(stem: str, what: str, transform: Transform) -> None:
     def whole(context: Context, x: Data, sample: Node | None = None) -> Value:
-        return _transformed(context, x, sample, transform, by_section=True)
+        return _transformed(context, x, sample, transform, by_section=stem in ("demean", "detrend"))
 
     def by_column(x: Matrix) -> Matrix:
         return _along(x, 0, transform)
@@ -90,13 +92,16 @@ def _sorter(order: str) -> Transform:
 
 
 @function("@ranks", example='@ranks(x, "d")')
-def ranks(context: Context, x: Data, order: str = "a", ties: str = "a", sample: Node | None = None) -> Value:
+def ranks(
+    context: Context, x: Data, order: Node | None = None, ties: Node | None = None, sample: Node | None = None
+) -> Value:
     """The rank of each value, in "a" (ascending) or "d" (descending) order.
 
     Ties get their "a" (average), "f" (first) or "l" (last) rank, or are broken in their "i" (initial)
     or a "r" (random) order.
     """
-    return _transformed(context, x, sample, _ranker(context, order, ties))
+    rank = _ranker(context, letter(context, order, "a"), letter(context, ties, "a"))
+    return _transformed(context, as_numbers(x)[0], sample, rank)
 
 
 @function("@pctiles", example="@pctiles(x)")
@@ -104,6 +109,13 @@ def percentiles(context: Context, x: Data, ties: str = "a", sample: Node | None 
     """Each value's rank, in per cent of the number of values."""
     rank = _ranker(context, "a", ties)
     return _transformed(context, x, sample, lambda values: 100 * rank(values) / reductions.count(values))
+
+
+@function("@colpctiles", example="@colpctiles(m)")
+def column_percentiles(context: Context, x: Matrix, order: str = "a") -> Matrix:
+    """@pctiles within each column, in "a" (ascending) or "d" (descending) order."""
+    rank = _ranker(context, order, "a")
+    return _along(x, 0, lambda values: 100 * rank(values) / reductions.count(values))
 
 
 @function("@colranks", example="@colranks(m)")
@@ -122,7 +134,7 @@ def row_ranks(context: Context, x: Matrix, order: str = "a", ties: str = "a") ->
 def sort(context: Context, x: Data, order: str = "a") -> Value:
     """The elements in "a" (ascending) or "d" (descending) order, with NAs last."""
     if isinstance(x, SVector):
-        return SVector.of(sorted(x.values.ravel(), reverse=_direction(order) < 0))
+        return SVector.of(sorted(x.values.ravel(), key=sort_key, reverse=_direction(order) < 0))
     return _transformed(context, x, None, _sorter(order))
 
 
@@ -170,7 +182,7 @@ def distinct(context: Context, x: Data) -> Grid:
     """The distinct values, other than NA, in ascending order. A series is read in the current sample."""
     if isinstance(x, Alpha | SVector):
         texts = x.values[context.mask()] if isinstance(x, Alpha) else x.values.ravel()
-        return SVector.of(sorted(set(texts) - {""}))
+        return SVector.of(coded(texts)[0])
     values = observations(context, x)
     if np.isnan(values).all():
         raise EvliteError("@uniquevals found no value that is not NA.")

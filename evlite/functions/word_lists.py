@@ -10,9 +10,11 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.functions.arguments import at_least, one_of
-from evlite.functions.strings import replace, strip_quotes
+from evlite.functions.strings import strip_quotes
+from evlite.language.collation import sort_key
 from evlite.language.encoding import decode
-from evlite.language.words import quote_if_needed
+from evlite.language.tree import number_text, quote
+from evlite.language.words import STRING, quote_if_needed, unquote
 from evlite.objects.matrix import SVector
 from evlite.objects.series import Alpha
 from evlite.objects.values import Data, array_operands, check_length, shaped_like, to_number, to_string
@@ -29,7 +31,7 @@ def words_of(text: str) -> list[str]:
 
 
 def _bare(text: str) -> list[str]:
-    return [strip_quotes(word) if word[0] == word[-1] == '"' else word for word in words_of(text)]
+    return [unquote(word) for word in words_of(text)] if '"' in text else text.split()
 
 
 def _joined(words: Iterable[str]) -> str:
@@ -120,9 +122,9 @@ def union(first: str, second: str) -> str:
 
 @function("@wintersect", example='@wintersect("a b", "b c")')
 def intersection(first: str, second: str) -> str:
-    """The words in both lists, each once."""
-    others = set(words_of(second))
-    return _joined(word for word in dict.fromkeys(words_of(first)) if word in others)
+    """The words in both lists, each once, in the order of the second."""
+    others = set(words_of(first))
+    return _joined(word for word in dict.fromkeys(words_of(second)) if word in others)
 
 
 @function("@wnotin", example='@wnotin("a b", "b c")')
@@ -136,9 +138,7 @@ def difference(first: str, second: str) -> str:
 def sort(words: str, order: str = "a") -> str:
     """The words in "a" (ascending) or "d" (descending) alphabetical order."""
     descending = one_of(order, ("a", "d"), "an order: ascending or descending") == "d"
-    return _joined(
-        sorted(words_of(words), key=lambda word: (strip_quotes(word).lower(), word), reverse=descending)
-    )
+    return _joined(sorted(words_of(words), key=lambda word: sort_key(unquote(word)), reverse=descending))
 
 
 def _pattern(pattern: str) -> re.Pattern[str]:
@@ -208,21 +208,29 @@ def cross(first: str, second: str, pattern: str = "??") -> str:
 
 @function("@winterleave", example='@winterleave("a b", "1 2")')
 def interleave(first: str, second: str, first_count: int = 1, second_count: int = 1) -> str:
-    """Words from two lists in turn, so many at a time from each."""
+    """Words from two lists in turn, so many at a time from each. A list that runs out gives `""`."""
 
     def runs(words: list[str], size: int) -> list[str]:
         return [_joined(words[i : i + size]) for i in range(0, len(words), at_least(1, size, "A count"))]
 
     pairs = zip_longest(
-        runs(words_of(first), first_count), runs(words_of(second), second_count), fillvalue=""
+        runs(words_of(first), first_count), runs(words_of(second), second_count), fillvalue='""'
     )
     return _joined(chain.from_iterable(pairs))
 
 
 @function("@wdelim", example='@wdelim("a,b,c", ",", " ")')
 def change_delimiter(words: str, old: str, new: str) -> str:
-    """A list with another separator."""
-    return replace(_joined(words_of(words)) if old == " " else words, old, new)
+    """A list with another separator, and no blanks beside it."""
+    items = words_of(words) if old == " " else [item.strip() for item in words.split(old)] if old else [words]
+    check_length(len(words) + len(items) * len(new))
+    return new.join(items)
+
+
+@function("@winsert", example='@winsert("uk jp", "us", 1)')
+def insert(words: str, others: str, position: int) -> str:
+    """A list with others inserted after so many words."""
+    return _joined([left(words, position), others, middle(words, position + 1)])
 
 
 @function("@wsplit", example='@wsplit("uk us jp")')
@@ -237,16 +245,34 @@ def join(words: SVector) -> str:
     return _joined(quote_if_needed(word) if " " in word else word for word in words.values.ravel())
 
 
+_DELIMITERS = {"t": "\t", "tabs": "\t", ",": ",", "c": ",", "comma": ",", "cr": "\n", "nl": "\n"}
+
+
 @function("@wread", example='@wread("countries.txt")')
-def read(context: Context, file: str) -> str:
-    """The words in a text file."""
-    return _joined(words_of(decode(context.input_path(file, (".txt",)).read_bytes())))
+def read(context: Context, file: str, mode: str = "") -> str:
+    """The fields of a text file, separated by blanks. A field that holds quotes is quoted.
+
+    The mode says what ends a field: "tabs", "comma" or "nl" (the end of a line). With none, the file
+    decides. "raw" gives the text as it is.
+    """
+    text = decode(context.input_path(file, (".txt",)).read_bytes())
+    if mode and one_of(mode, [*_DELIMITERS, "raw"], "a mode of @wread") == "raw":
+        return text
+    unquoted = re.sub(STRING, "", text)
+    delimiter = _DELIMITERS.get(mode.lower()) or next((mark for mark in "\t," if mark in unquoted), "")
+    if not delimiter:
+        return _joined(words_of(text))
+    fields = (re.sub(r"[\0-\x1f]", " ", field).strip() for field in re.split(f"[\r\n{delimiter}]", text))
+    return _joined(quote(field) if '"' in field else field for field in fields)
 
 
 @function("@inlist", example='@inlist(code, "uk us")')
 def in_list(x: Data, words: Value) -> Value:
     """1 where a number or string is among the words of a list, and otherwise 0."""
-    listed, arrays = _bare(to_string(words)), array_operands([x])
+    listed, arrays = (
+        _bare(number_text(words) if isinstance(words, float) else to_string(words)),
+        array_operands([x]),
+    )
     if isinstance(x, str | Alpha | SVector):
         found = np.isin(arrays[0].values if arrays else str(x), listed)
     else:

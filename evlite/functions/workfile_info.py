@@ -11,6 +11,7 @@ from evlite.objects.matrix import Vector
 from evlite.objects.series import Series
 from evlite.runtime.context import Context
 from evlite.runtime.registry import function
+from evlite.workfile.sample import Sample
 from evlite.workfile.structure import count_within
 
 
@@ -42,7 +43,7 @@ def page_list(context: Context) -> str:
 @function("@pagecount", example="@pagecount")
 def page_count(context: Context) -> int:
     """The number of pages in the active workfile."""
-    return len(context.workfile.pages)
+    return len(context.workfile.pages) if context.workfiles else 0
 
 
 @function("@pageexist", example='@pageexist("annual")')
@@ -60,7 +61,7 @@ def page_frequency(context: Context) -> str:
 @function("@pagerange", example="@pagerange")
 def page_range(context: Context) -> str:
     """The page's first and last date."""
-    return context.page.calendar.range_text
+    return Sample.everything(context.page.calendar).pairs
 
 
 @function("@pagesmpl", example="@pagesmpl")
@@ -79,19 +80,19 @@ def page_identifiers(context: Context) -> str:
 @function("@ispanel", example="@ispanel")
 def is_panel(context: Context) -> int:
     """1 on a panel page, and otherwise 0."""
-    return int(context.page.calendar.sections is not None)
+    return int(bool(context.workfiles) and context.page.calendar.sections is not None)
 
 
-@function("@obsrange", example="@obsrange")
+@function("@obsrange", "@wfrange", example="@obsrange")
 def observations_in_range(context: Context) -> int:
-    """The number of observations in the page."""
-    return len(context.page)
+    """The number of observations in the page, or 0 if no workfile is open."""
+    return len(context.page) if context.workfiles else 0
 
 
 @function("@obssmpl", example="@obssmpl")
 def observations_in_sample(context: Context) -> int:
     """The number of observations in the current sample."""
-    return int(np.count_nonzero(context.mask()))
+    return int(np.count_nonzero(context.mask())) if context.workfiles else 0
 
 
 @function("@pagesmplidx", example="@pagesmplidx")

@@ -34,7 +34,7 @@ VALUES = [
 ]
 # What each kind of parameter accepts, so that one odd argument at a time reaches the function's body.
 USUAL = {"int": "2", "float": "2", "str": '"q"', "Series": "x", "Matrix": "s", "SVector": "sv"}
-STORING = ("@svd", "@qr", "@lu")  # these write to the objects that they are given
+STORING = ("@svd", "@svdfull", "@qr", "@lu", "@regress")  # these write to the objects that they are given
 
 
 def argument_lists(entry, chance):

@@ -364,8 +364,12 @@ def test_dates_agree_with_pandas(data, day, steps):
 def test_every_function_has_a_test():
     tested = {*ELEMENTWISE, *COMPARISONS, *FORMS}
     tested |= {f"@{letter}{stem}" for letter in "cdqr" for stem in DISTRIBUTIONS}
-    tested |= {f"@{stem}{form}" for stem in ("rmvnorm", "dmvnorm", "rwish", "riwish") for form in GIVEN}
-    texts = [Path(__file__).read_text(encoding="utf-8")]
+    tested |= {
+        f"@{stem}{form}"
+        for stem in ("rmvnorm", "dmvnorm", "rwish", "riwish", "dwish", "diwish")
+        for form in GIVEN
+    }
+    texts = [path.read_text(encoding="utf-8") for path in Path(__file__).parent.glob("test_*.py")]
     for path in (Path(__file__).parents[1] / "programs").rglob("*.prg"):
         texts += re.findall(r"' check: (.*) => ", path.read_text(encoding="utf-8"))
     tested |= set(re.findall(r"@\w+|\bd(?:log)?(?=\()", " ".join(texts)))

@@ -10,7 +10,12 @@ from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 
 
-@command("param", syntax="param coefficient value [coefficient value ...]", example="param c(1) 0.5 c(2) -3")
+@command(
+    "param",
+    syntax="param coefficient value [coefficient value ...]",
+    example="param c(1) 0.5 c(2) -3",
+    reads=parameter_pairs,
+)
 def param(context: Context, call: Call) -> None:
     """Set coefficients, usually as starting values."""
     changes = [

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from evlite.commands.addins import program_file
 from evlite.errors import EvliteError, unsupported
+from evlite.language.parser import parse_expression
 from evlite.language.tree import quote
 from evlite.language.words import STRING, split_commas, take_brackets, unquote
 from evlite.runtime.call import Call
@@ -118,7 +119,9 @@ def _count(context: Context, text: str, least: int) -> int:
     return int(number)
 
 
-@command("setmaxerrs", syntax="setmaxerrs count", example="setmaxerrs 100", free_text=True)
+@command(
+    "setmaxerrs", syntax="setmaxerrs count", example="setmaxerrs 100", free_text=True, reads=parse_expression
+)
 def set_error_limit(context: Context, call: Call) -> None:
     """Set how many errors end the program. Until then a line that fails is counted and skipped.
 
@@ -127,7 +130,9 @@ def set_error_limit(context: Context, call: Call) -> None:
     context.errors.limit = max(_count(context, call.raw, least=0), 1)
 
 
-@command("seterrcount", syntax="seterrcount count", example="seterrcount 0", free_text=True)
+@command(
+    "seterrcount", syntax="seterrcount count", example="seterrcount 0", free_text=True, reads=parse_expression
+)
 def set_error_count(context: Context, call: Call) -> None:
     """Set the number of errors counted so far."""
     context.errors.count = _count(context, call.raw, least=0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from evlite.objects.sample import read_condition
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
@@ -12,6 +13,7 @@ from evlite.runtime.registry import command
     syntax="smpl start end [start end ...] [if condition]",
     example="smpl @first+1 2019q4 if x > 0",
     free_text=True,
+    reads=read_condition,
 )
 def set_sample(context: Context, call: Call) -> None:
     """Set the observations that later commands use.

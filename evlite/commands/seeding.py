@@ -44,6 +44,8 @@ def _target(context: Context, call: Call, count: int) -> Series | Matrix:
 
 
 def _fill(target: Series | Matrix, values: np.ndarray) -> None:
+    if isinstance(target, Series):
+        target.check_editable()
     target.values = target.fitted(values) if isinstance(target, Matrix) else values
 
 

@@ -139,7 +139,7 @@ def expand(context: Context, first: Node, *others: Node) -> Group:
 
 @function("@wexpand", syntax="@wexpand(series, ...[, sample])", example="@wexpand(@quarter)")
 def expand_to_words(context: Context, first: Node, *others: Node) -> str:
-    """The conditions of @expand, as a list of words. One that joins several tests is quoted."""
+    """The conditions of @expand, as a list of words. One that holds blanks is quoted."""
     is_sample = (
         others
         and not str(others[-1]).startswith("@drop")
@@ -147,4 +147,5 @@ def expand_to_words(context: Context, first: Node, *others: Node) -> str:
     )
     keys, mask = (others[:-1], sample_mask(context, others[-1])) if is_sample else (others, context.mask())
     dummies = _dummies(context, [first, *keys], mask)
-    return " ".join(tests[0] if len(tests) == 1 else tree.quote(" AND ".join(tests)) for tests in dummies)
+    conditions = (" AND ".join(tests) for tests in dummies)
+    return " ".join(tree.quote(text) if " " in text else text for text in conditions)

@@ -31,7 +31,11 @@ _FAMILIES = {
 def is_object(context: Context, name: str) -> float:
     """1 if an object of this name exists, and otherwise 0."""
     try:
-        return context.find(name.strip().lower()) is not None
+        name = name.strip().lower()
+        if context.find(name) is not None:
+            return True
+        page, bare = context.split_name(name)
+        return bare in page.unloaded and (context.scope is None or context.scope.own_objects is None)
     except EvliteError:  # the name's page or workfile does not exist
         return False
 

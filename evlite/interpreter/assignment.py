@@ -33,7 +33,7 @@ from evlite.runtime.context import Context, Value
 from evlite.workfile.frequency import PER_YEAR
 from evlite.workfile.page import WorkfileObject
 
-_SETS_ONE_NUMBER = {Series, *fast_arithmetic.MATRICES} - {Sym}
+_SETS_ONE_NUMBER = fast_arithmetic.MATRICES - {Sym}
 
 
 class _RightSide:
@@ -141,6 +141,7 @@ def _assign_new(context: Context, name: str, right: _RightSide) -> None:
 
 
 def _assign_column(context: Context, target: Column, expression: Node, code: Code) -> None:
+    target.check_editable()
     length = len(context.page)
     if len(target.values) != length:
         raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
@@ -193,7 +194,8 @@ def _element_assignment(context: Context, name: str, indices: list[Code], right:
 
     def assign() -> None:
         target: Any = find(name)
-        if type(target) in _SETS_ONE_NUMBER and (place := position(target.values)) >= 0:
+        is_plain = type(target) in _SETS_ONE_NUMBER or (type(target) is Series and target.link is None)
+        if is_plain and (place := position(target.values)) >= 0:
             target.values.flat[place] = right.number()
         else:
             _assign_element(context, name, [to_integer(index()) for index in indices], right)

@@ -52,10 +52,11 @@ def fill_matrix(context: Context, matrix: Matrix, call: Call) -> None:
 )
 def fill_series(context: Context, series: Series, call: Call) -> None:
     """Set observations from a list. The sample is ignored unless an option names one."""
+    series.check_editable()
     rows = np.arange(len(series.values))
     if call.flag("s") or call.option("s"):
         rows = rows[context.mask(call.option("s") or None)]
-    if start := call.option("o"):
+    elif start := call.option("o"):
         rows = rows[rows >= context.page.calendar.row(start)]
     values = _values(context, call, len(rows))
     series.values[rows[: len(values)]] = values

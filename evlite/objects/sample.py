@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from evlite.language.parser import as_condition
+from evlite.language.tree import Node
+from evlite.language.words import split_keyword, unquote
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command, proc, view
@@ -23,6 +26,12 @@ class NamedSample(WorkfileObject):
         return self.text
 
 
+def read_condition(text: str) -> Node | None:
+    """The condition in `dates if condition`."""
+    condition = (split_keyword(unquote(text), "if") or ("", ""))[1]
+    return as_condition(condition) if condition else None
+
+
 def _checked(context: Context, text: str) -> str:
     sample = context.parse_sample(text) if text.strip() else context.page.sample
     context.mask(sample)
@@ -32,7 +41,11 @@ def _checked(context: Context, text: str) -> str:
 
 
 @command(
-    "sample", syntax="sample name [dates] [if condition]", example="sample early 1990 2000", declares="sample"
+    "sample",
+    syntax="sample name [dates] [if condition]",
+    example="sample early 1990 2000",
+    declares="sample",
+    reads=read_condition,
 )
 def declare_sample(context: Context, call: Call) -> None:
     """Declare a named sample. With nothing after the name it is the current sample."""
@@ -43,7 +56,13 @@ def declare_sample(context: Context, call: Call) -> None:
         context.store(name, NamedSample(_checked(context, text.strip())))
 
 
-@proc("sample", "set", syntax="name.set dates [if condition]", example="early.set 1990 1995")
+@proc(
+    "sample",
+    "set",
+    syntax="name.set dates [if condition]",
+    example="early.set 1990 1995",
+    reads=read_condition,
+)
 def set_sample(context: Context, sample: NamedSample, call: Call) -> None:
     """Change a named sample."""
     sample.text = _checked(context, call.text)

@@ -196,7 +196,7 @@ def forms(stem):
         f"@c{stem}": ("m", lambda: [peer(stem, column) for column in table.T]),
         f"@{stem}{'' if stem in ('obs', 'nas') else 's'}by": (
             "x, @quarter",
-            lambda: [peer(stem, X[row % 4 :: 4]) for row in range(len(X))],
+            lambda: [peer("vars" if stem == "var" else stem, X[row % 4 :: 4]) for row in range(len(X))],
         ),
     }
 

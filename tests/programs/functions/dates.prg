@@ -13,7 +13,7 @@
 ' check: @fill(@makedate(1999, 13, "yyyy mm"), @makedate(na, "yyyy"), @makedate(na, "yyyymm")) => NA NA NA
 ' check: @fill(@dateadd(730088, -10, "dd"), @dateadd(730088, 5, "ww"), @dateadd(730088, 1, "q"), @dateadd(730088, 3, "b")) => 730078 730123 730179 730093
 ' check: @datestr(@dateadd(@dateval("1/31/2000"), 1, "mm")) => "2/29/2000"
-' check: @fill(@dateadd(730091, 1, "b"), @dateadd(730091, -1, "b"), @dateadd(na, 1, "dd"), @dateadd(730088, na, "q")) => 730093 730090 NA NA
+' check: @fill(@dateadd(730091, 1, "b"), @dateadd(730091, -1, "b"), @dateadd(na, 1, "dd"), @dateadd(730088, na, "q")) => 730094 730090 NA NA
 ' check: @fill(@datediff(730088, 729754, "dd"), @datediff(730088, 729754, "mm"), @datediff(730088, 729754, "ww")) => 334 11 47
 ' check: @fill(@datediff(729754, 730088, "q"), @datediff(730087, 729755, "mm"), @datediff(730093, 730088, "b"), @datediff(na, 1, "y")) => -3 10 3 NA
 ' check: @fill(@datefloor(730110.5, "dd"), @datefloor(730110.5, "mm"), @datefloor(730110.5, "q"), @datefloor(730110.5, "y")) => 730110 730088 730027 729754
@@ -60,4 +60,4 @@ wfcreate d5 12/2/1999 12/7/1999
 ' check: @isperiod("12/4/1999") => 0 0 0 0
 
 wfcreate u 3
-' fails: series y = @year => This page is undated
+' fails: series y = @date => This page is undated

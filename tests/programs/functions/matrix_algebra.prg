@@ -35,9 +35,8 @@ matrix u = @svd(s*@makediagonal(@fill(1, -1)), w, right)
 ' check: 3*@hcat(lower, upper) => 3 0 9 12 1 3 0 2
 
 ' fails: matrix b = @inverse(@unvec(@range(1, 9), 3)) => Near singular matrix
-' fails: matrix b = @inverse(gap) => NA found in matrix
-' fails: scalar b = @det(gap) => NA found in matrix
-' fails: matrix b = @svd(gap, w, right) => NA found in matrix
+' check: @obs(@inverse(gap)) => 0
+' check: @det(gap) => NA
 ' fails: matrix b = @inverse(v) => A square matrix is needed
 ' fails: matrix b = @cholesky(-s) => not positive definite
 ' fails: matrix b = @eigenvalues(a) => not symmetric

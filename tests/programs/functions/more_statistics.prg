@@ -25,7 +25,7 @@ group g x k
 ' check: @rvalcount(g, x) => 1 1 1 1 1 2
 ' check: @ranks(x, d, f) => 2 4 6 2 4 1
 ' check: @obsnum(-1) => NA 1 2 3 4 5
-' check: @wexpand(x, k > 0, "1 2") => """X=2 AND (K>0)=1"" ""X=4 AND (K>0)=0"""
+' check: @wexpand(x, k > 0, "1 2") => """X=2 AND (K > 0)=1"" ""X=4 AND (K > 0)=0"""
 group kept @expand(x, k > 2, @drop(*, 1))
 ' check: kept.@count => 3
 smpl 1 2

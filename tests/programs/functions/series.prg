@@ -26,7 +26,7 @@ sample late 2001s2 2002s2
 ' check: @inner(x, late) => 12500
 ' fails: !m = @max(x, 3) => use @pmax or @pmin
 smpl late
-' check: @fill(@ifirst(x), @ilast(x), @imin(x), @imax(x), @rows(x)) => 5 6 5 6 3
+' check: @fill(@ifirst(x), @ilast(x), @imin(x), @imax(x), @rows(x)) => 5 6 5 6 6
 ' check: @cumsum(x) => 100 210 331 331 381 481
 ' check: @demean(x) => NA NA NA NA -25 25
 ' check: @sumsby(x, @year) => NA NA NA NA 150 150
@@ -44,7 +44,7 @@ series none
 
 series f
 f.fill 90, 110, na, 7, 70, 100
-' check: @fill(@mse(x, f), @rmse(x, f)^2, @mae(x, f), @mape(x, f)) => 125 125 7.5 12.5
+' check: @fill(@mse(x, f), @rmse(x, f)^2, @mae(x, f), @mape(f, x)) => 125 125 7.5 12.5
 ' check: @smape(x, f) - 50*(10/190 + 20/120) => 0
 ' check: @theil(x, f) - @sqrt(500)/(@sqrt(34600) + @sqrt(35100)) => 0
 

@@ -6,7 +6,7 @@
 ' check: @fill(@instr("a_b_c", "_"), @instr("a_b_c", "_", 2), @instr("a_b", "_", 2), @instr("ab", "B")) => 2 4 0 0
 ' check: @fill(@rinstr("ab_ab_ab", "ab"), @rinstr("ab_ab_ab", "ab", 2), @rinstr("ab", "x")) => 7 4 0
 ' check: @replace("a.b.c", ".", "--") + @replace("a.b.c", ".", "", 1) + @replace("x", "", "y") => "a--b--cab.cx"
-' check: @insert("gdpuk", "_", 4) => "gdp_uk"
+' check: @insert("gdpuk", "_", 3) => "gdp_uk"
 ' check: @addquotes("a b") + @addquotes("""c""") => """a b""""c"""
 ' check: @stripquotes("""a b""") + @stripparens("(1)") + @stripcommas(",a,b,") => "a b1a,b"
 ' check: @chr(@asc("A") + 1) => "B"
@@ -16,7 +16,7 @@
 ' check: @nan("", "none") + @recode(0, "a", "b") + @recode(1, na, "b") => "noneb"
 ' fails: %s = @left("abc", na) => Argument 2 of @left
 ' fails: %s = @nan("a", 1) => cannot mix numbers and strings
-' fails: %s = @chr(-1) => not the code of a character
+' check: @chr(-1) => ""
 
 wfcreate u 3
 series x

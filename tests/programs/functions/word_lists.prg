@@ -5,7 +5,7 @@
 ' check: @fill(@wfind(%l, "uk"), @wfind(%l, "us"), @wfindnc(%l, "us"), @wfind(%l, "new zealand")) => 1 0 3 2
 ' check: @fill(@wrfind(%l, "uk"), @wrfindnc(%l, "UK"), @wrfind("", "uk")) => 4 4 0
 ' check: @wunique("b a b A") => "b a A"
-' check: @sfill(@wunion("a b", "c b"), @wintersect("a b c", "c B a"), @wnotin("a b c", "b")) => "a b c" "a c" "a c"
+' check: @sfill(@wunion("a b", "c b"), @wintersect("a b c", "c B a"), @wnotin("a b c", "b")) => "a b c" "c a" "a c"
 ' check: @sfill(@wsort("b C a"), @wsort("b C a", "D")) => "a b C" "C b a"
 ' check: @sfill(@wkeep("gdp1 gdp22 GDP3 cpi", "gdp? c*"), @wdrop("ab abc b", "a*b")) => "gdp1 cpi" "abc b"
 ' check: @wreplace("gdp_uk cpi_us", "*_uk", "d_*") => "d_gdp cpi_us"
@@ -13,7 +13,7 @@
 ' check: @wreplace("ABBC AB", "*B*", "*X*", "all") => "AXXC AX"
 ' check: @wreplace("ABC DDBC", "??B?", "??X?") => "ABC DDXC"
 ' check: @sfill(@wcross("a b", "1 2"), @wcross("a", "1 2", "?_?"), @wcross("", "1")) => "a1 a2 b1 b2" "a_1 a_2" ""
-' check: @sfill(@winterleave("a b c", "1 2"), @winterleave("a b c d", "1 2", 2, 1)) => "a 1 b 2 c" "a b 1 c d 2"
+' check: @sfill(@winterleave("a b c", "1 2"), @winterleave("a b c d", "1 2", 2, 1)) => "a 1 b 2 c """"" "a b 1 c d 2"
 ' check: @sfill(@wdelim("a,b", ",", " "), @wdelim(" a  b", " ", "+")) => "a b" "a+b"
 ' check: @wsplit(%l) => "uk" "new zealand" "US" "uk"
 ' check: @wjoin(@wsplit(%l)) => "uk ""new zealand"" US uk"

@@ -62,8 +62,10 @@ def unit_vector(size: int, position: int) -> Matrix:
 
 
 @function("@fill", example="@fill(1, 0.5, 2)")
-def fill(first: Value, *others: Value) -> Matrix:
-    """A vector of the numbers given."""
+def fill(first: Value, *others: Value) -> Matrix | SVector:
+    """A vector of the numbers given, or an svector of the strings."""
+    if all(type(value) is str for value in (first, *others)):
+        return fill_strings(first, *others)
     return Vector.of([to_number(value) for value in (first, *others)])
 
 

@@ -19,6 +19,9 @@ from evlite.workfile import date_formats
 from evlite.workfile.date_formats import MILLISECONDS_IN_DAY, NUMBERS, date_number, to_moment
 
 NA = math.nan
+_SAME_PARTS = {"y": "yyyy", "a": "yyyy", "m": "mm", "d": "dd", "h": "hh"} | {
+    word: number for word, (_, number) in date_formats.SPELLED.items()
+}
 _BASE = datetime(2001, 1, 1)
 
 # A unit is a number of months, a number of milliseconds, or "b", the business day.
@@ -97,7 +100,7 @@ def date_string(context: Context, date: float, format: str | None = None) -> str
 @function("@datepart", example='@datepart(730088, "mm")')
 def date_part(date: float, part: str) -> float:
     """One part of a date, by its code in @datestr."""
-    code = {"y": "yyyy", "a": "yyyy", "m": "mm", "month": "mm", "d": "dd", "h": "hh"}.get(part.lower(), part)
+    code = _SAME_PARTS.get(part.lower(), part)
     value, moment = NUMBERS[one_of(code, NUMBERS, "a part of a date")][1], to_moment(date)
     return NA if moment is None else value(moment)
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from evlite.errors import EvliteError
 from evlite.functions.arguments import as_numbers, at_least, observations, register, sample_mask
+from evlite.functions.missing import each_equal
 from evlite.language.collation import decoded
 from evlite.language.tree import Node
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Grid, Matrix, SVector, Vector
 from evlite.objects.series import Column
-from evlite.objects.values import Data, to_number
+from evlite.objects.values import Data, to_matrix, to_number, to_string
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
 
@@ -54,24 +55,22 @@ def _matches(x: Value, value: Value) -> tuple[Value, float]:
     numbers, levels = as_numbers(x)
     if levels is None:
         return numbers, to_number(value)
-    return numbers, levels.index(value) if isinstance(
-        value, str
-    ) and value in levels else np.nan if value == "" else -1
+    positions = {"": np.nan} | {text: index for index, text in enumerate(levels)}
+    return numbers, positions.get(to_string(value), -1)
 
 
 @function("@valcount", example="@valcount(x, 0)")
 def value_count(context: Context, x: Data, value: Value, sample: Node | None = None) -> float:
     """How often a number or string occurs in a series in the current or given sample, or in a matrix."""
     numbers, wanted = _matches(x, value)
-    return np.isclose(observations(context, numbers, sample), wanted, 0, 0, equal_nan=True).sum()
+    return each_equal(observations(context, numbers, sample), wanted).sum()
 
 
 @function("@cvalcount", example="@cvalcount(m, 0)")
-def column_value_counts(x: Grid, value: Value) -> Matrix:
+def column_value_counts(context: Context, x: Data, value: Value) -> Matrix:
     """How often a number or string occurs in each column."""
     numbers, wanted = _matches(x, value)
-    assert isinstance(numbers, Grid)
-    return Vector.of(np.isclose(numbers.values, wanted, 0, 0, equal_nan=True).sum(axis=0))
+    return Vector.of(each_equal(to_matrix(context, numbers).values, wanted).sum(axis=0))
 
 
 def _trimmed_mean(values: Floats, percent: float) -> float:

@@ -169,7 +169,7 @@ def page_indices(context: Context, dates: Value) -> Matrix:
         rows = [
             row
             for a, b in spans
-            for row in np.flatnonzero((calendar.positions >= a) & (calendar.positions <= b))
+            for row in np.flatnonzero((calendar.positions >= a) & (calendar.positions <= b)).tolist()
         ]
     if not rows:
         raise EvliteError(f"None of these dates is in the workfile range, {calendar.range_text}.")

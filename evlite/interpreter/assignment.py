@@ -183,6 +183,8 @@ def _assign_matrix(context: Context, name: str, target: Matrix, value: Value) ->
 def _assign_whole(context: Context, name: str, target: WorkfileObject, value: Value) -> None:
     if isinstance(target, SVector) and isinstance(value, str):
         target.values = np.full(target.values.shape, str(value), dtype=object)
+    elif isinstance(target, SVector) and isinstance(value, Alpha):
+        target.values = value.values[context.mask() & (value.values != "")].reshape(-1, 1)
     elif isinstance(value, WorkfileObject) and value.kind == target.kind:
         context.store(name, value.copy())
     else:

@@ -12,7 +12,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from evlite.workfile.frequency import step, steps_between
+import numpy as np
+
+from evlite.workfile.frequency import period_label, periods_of, step, steps_between
 from evlite.workfile.written_dates import (
     MONTH_NAMES,
     PER_YEAR,
@@ -49,7 +51,7 @@ NUMBERS: dict[str, tuple[int, Callable[[datetime], int]]] = {
     "ss": (2, lambda t: t.second),
 }
 # Each spelled code's words, and the numeric code that picks one.
-_SPELLED = {
+SPELLED = {
     "month": (_MONTHS, "mm"),
     "mon": ([month[:3] for month in _MONTHS], "mm"),
     "weekday": (_WEEKDAYS, "w"),
@@ -57,7 +59,7 @@ _SPELLED = {
     "qr": (list(ROMAN_QUARTERS), "q"),
     "day": ([f"{day}{_ENDINGS.get(day % 20 if day < 30 else day % 10, 'th')}" for day in range(1, 32)], "dd"),
 }
-_CODES = sorted([*NUMBERS, *_SPELLED, "am", "pm", "a", "f"], key=len, reverse=True)
+_CODES = sorted([*NUMBERS, *SPELLED, "am", "pm", "a", "f"], key=len, reverse=True)
 _TOKEN = rf"(?is)\[[^\]]*\]|ss\.s{{1,3}}|{'|'.join(_CODES)}|."
 
 
@@ -91,8 +93,8 @@ def _written(token: str, moment: datetime, frequency: str) -> str:
     if code in NUMBERS:
         digits, value = NUMBERS[code]
         return str(value(moment)).zfill(digits if token.isupper() or code in ("mi", "ss") else 0)
-    if code in _SPELLED:
-        words, number = _SPELLED[code]
+    if code in SPELLED:
+        words, number = SPELLED[code]
         return _in_case_of(token, words[NUMBERS[number][1](moment) - 1])
     if code.startswith("ss."):
         return f"{_written(token[:2], moment, frequency)}.{f'{moment.microsecond:06}'[: len(code) - 3]}"
@@ -104,7 +106,10 @@ def _written(token: str, moment: datetime, frequency: str) -> str:
 
 
 def write_date(moment: datetime, format: str, frequency: str = "") -> str:
-    """`frequency` is the letter that the code f stands for."""
+    """`frequency` is the letter that the code f stands for. The format "WF" is that of its page."""
+    if format.upper() == "WF":
+        frequency = frequency if frequency in PER_YEAR else "d7"
+        return period_label(frequency, int(periods_of(frequency, np.array([moment.toordinal() - 1]))[0]))
     return "".join(_written(token, moment, frequency) for token in tokens(format))
 
 
@@ -112,8 +117,8 @@ def _expression(token: str) -> str:
     code = token.lower()
     if code in NUMBERS:
         return rf"(\d{{1,{NUMBERS[code][0]}}})"
-    if code in _SPELLED:
-        return f"({'|'.join(reversed(_SPELLED[code][0]))})"
+    if code in SPELLED:
+        return f"({'|'.join(reversed(SPELLED[code][0]))})"
     if code.startswith("ss."):
         return r"(\d\d?(?:\.\d+)?)"
     if code in ("am", "pm", "a"):
@@ -131,8 +136,8 @@ def read_date(text: str, format: str) -> datetime | None:
     for code, found in zip(map(str.lower, tokens(format)), match.groups(), strict=True):
         if code in NUMBERS or code.startswith("ss."):
             fields[code.partition(".")[0]] = float(found)
-        elif code in _SPELLED:
-            words, number = _SPELLED[code]
+        elif code in SPELLED:
+            words, number = SPELLED[code]
             fields[number] = words.index(found.lower()) + 1
         elif code in ("am", "pm", "a"):
             fields["pm"] = found[0] in "pP"

@@ -19,6 +19,7 @@ smpl "May 2, 2011" "3 Aug 2012"
 ' check: @dateval(@sfill("1988D45", "1988w2", "1988b2", "1988-Jul-04T06:00", "Jul/04/88 6am", "5/6/7", "Jul 88")) => 725780 725743 725739 725921.25 725921.25 732801 725918
 ' check: @fill(@dateval("2nd June 1987", "day Month yyyy"), @dateval("2021 8", "yyyy bbb")) => 725523 737801
 ' check: @makedate(@fill(2004.07, 2004.1), "yyyy.mm") => 731762 731854
+' check: @fill(@datestr(737854, "WF"), @str(@datepart(737854, "weekday"))) => "2021Q1" "6"
 ' 737854 is a Saturday.
 ' check: @fill(@dateadd(737854, 0, "b"), @dateadd(737854, 0, "b", 1), @dateadd(737854, 1, "b", 1)) => 737856 737854 737856
 ' check: @fill(@datediff(737858, 737854, "b"), @datediff(737858, 737854, "b", 1)) => 2 3

@@ -1,6 +1,6 @@
 wfcreate u 5
 alpha w = @word("pear Fig apple kiwi fig", @obsnum)
-svector sv = @convert(w)
+svector sv = w
 ' check: @fill("apple" < "Banana", "_x" < "1x", "a" < "A", "" < "a", "co-op" > "cone", "ab" >= "abc") => 1 1 1 1 1 0
 ' check: @sort(sv) => "apple" "fig" "Fig" "kiwi" "pear"
 ' check: @uniquevals(w) => "apple" "fig" "Fig" "kiwi" "pear"

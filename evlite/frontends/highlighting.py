@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from evlite.commands.help import KEYWORDS
-from evlite.runtime import registry
+from evlite.runtime import registry, vocabulary
 
 _TOKEN = re.compile(
     r"""(?P<comment>['\u2018\u2019].*)
@@ -37,12 +37,16 @@ def tokens(line: str) -> Iterator[tuple[str, str]]:
             starts_statement = text.lower() in ("then", "else")
 
 
+def _is_command(word: str) -> bool:
+    return ("command", "", word) in vocabulary.documented() or registry.find("command", word) is not None
+
+
 def _word_kind(word: str, rest: str, starts_statement: bool, follows_dot: bool) -> str:
     if follows_dot:
         return "command"
     if word in KEYWORDS or word in _OPERATORS:
         return "keyword"
-    if starts_statement and registry.find("command", word) and rest.lstrip()[:1] not in ("=", "."):
+    if starts_statement and rest.lstrip()[:1] not in ("=", ".") and _is_command(word):
         return "command"
     if word == "na":
         return "number"

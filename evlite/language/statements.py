@@ -36,7 +36,7 @@ class Command:
     tail: str
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8192)
 def parse_statement(text: str) -> Assignment | Command:
     head = _HEAD.match(text)
     rest = text[head.end() :].lstrip() if head else text

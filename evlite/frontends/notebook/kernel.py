@@ -45,7 +45,7 @@ class EvliteKernel(Kernel):
         "mimetype": "text/x-vb",
         "file_extension": ".prg",
         "codemirror_mode": "vb",
-        "pygments_lexer": "text",
+        "pygments_lexer": "eviews",
     }
 
     def __init__(self, **settings: Any) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from evlite.commands.addins import program_file
@@ -29,6 +29,7 @@ class Finding:
     line: Line
     problem: str
     hint: str = ""
+    origin: int = field(default=0, compare=False)  # the line's number, or that of the include that brought it
 
 
 def check_program(path: Path, text: str | None = None, neighbours: Neighbours | None = None) -> list[Finding]:
@@ -73,21 +74,29 @@ class _Checker:
         try:
             return parse_program(lines)
         except EvliteError as error:
-            self.line = Line(error.text, error.file or "", error.line or 0)
+            self.line = next(
+                (each for each in lines if (each.file, each.number) == (error.file, error.line)), lines[0]
+            )
             self._report(error)
             return flat_program(lines)
 
     def _report(self, error: EvliteError) -> None:
-        level = "unsupported" if isinstance(error, UnsupportedError) else "error"
-        problem, hint = (text.replace(UNKNOWN, "{...}") for text in (error.problem, error.hint))
-        self.findings.append(Finding(level, self._place(), problem, hint))
+        self._add(
+            "unsupported" if isinstance(error, UnsupportedError) else "error", error.problem, error.hint
+        )
 
     def _warn(self, text: str) -> None:
-        self.findings.append(Finding("warning", self._place(), text.replace(UNKNOWN, "{...}")))
+        self._add("warning", text, "")
 
-    def _place(self) -> Line:
-        """A file that is included twice is reported once."""
-        return Line(self.line.text, self.line.file, self.line.number)
+    def _add(self, level: str, problem: str, hint: str) -> None:
+        line = origin = self.line
+        while origin.included_from is not None:
+            origin = origin.included_from
+        problem, hint = (text.replace(UNKNOWN, "{...}") for text in (problem, hint))
+        # Without its include, the line of a file that is included twice is reported once.
+        self.findings.append(
+            Finding(level, Line(line.text, line.file, line.number), problem, hint, origin.number)
+        )
 
     def _attempt(self, line: Line, check: Callable[[], object]) -> None:
         self.line = line

@@ -1,0 +1,1 @@
+"""For people's editors. `document` answers questions about a text, and `server` speaks the protocol."""

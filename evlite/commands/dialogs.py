@@ -96,7 +96,9 @@ def _one_of(context: Context, target: Node, prompt: Node, items: Node) -> Field:
         position = _position(typed, choices)
         return position and (choices[position - 1] if isinstance(value, str) else float(position))
 
-    keys = [each.lower() if isinstance(value, str) else n for n, each in enumerate(choices, 1)]
+    keys: list[float | str] = [
+        each.lower() if isinstance(value, str) else n for n, each in enumerate(choices, 1)
+    ]
     key = value.lower() if isinstance(value, str) else value
     first = keys.index(key) if key in keys else 0
     default = choices[first] if isinstance(value, str) else first + 1.0

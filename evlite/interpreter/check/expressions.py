@@ -107,9 +107,9 @@ class Expressions:
             return
         for warning in warnings:
             self.warn(warning)
-        self.tree(node)
+        self.walk(node)
 
-    def tree(self, node: tree.Node) -> None:
+    def walk(self, node: tree.Node) -> None:
         pending = [node]
         while pending:
             try:

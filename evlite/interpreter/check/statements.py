@@ -118,9 +118,9 @@ class Reviewer(Expressions):
         if not entries:
             self._absent(command.name, "proc", absence("proc", command.name, kinds), len(kinds) == 1)
             return
-        outcomes = [self._outcome(entry, command) for entry in entries]
+        outcomes = [(entry, *self._outcome(entry, command)) for entry in entries]
         # The reading that fits best stands for the type that the owner has.
-        entry, (errors, warnings) = min(zip(entries, outcomes, strict=True), key=lambda o: [*map(len, o[1])])
+        entry, errors, warnings = min(outcomes, key=lambda each: (len(each[1]), len(each[2])))
         for error in errors:
             if refusals and not isinstance(error, UnsupportedError) and _balances(command.tail):
                 self.warn(f"If {command.owner.upper()} is of type {entries[entry]}: {error.problem}")
@@ -224,7 +224,7 @@ class Reviewer(Expressions):
             self.unsupported_functions(text)
             return
         for node in trees_in(value):
-            self.tree(node)
+            self.walk(node)
 
     def _follow_names(self, entry: Entry, options: Options, text: str) -> None:
         if entry.name == "freeze":
@@ -265,7 +265,6 @@ def _condition(text: str) -> object:
 
 
 _READERS: dict[str, Callable[[str], object]] = {
-    "group": lambda text: _listed_terms(re.sub(r"^[^\s=]+\s*=?", "", text)),
     "smpl": _condition,
     "sample": _condition,
 }

@@ -115,7 +115,7 @@ def lenders(page: str) -> Iterator[str]:
 
 def vocabulary(folder: Path) -> dict[Key, set[str]]:
     pages = {path.stem: path.read_text("utf-8", errors="replace") for path in folder.glob("*.html")}
-    guides = [line for stem, page in pages.items() if "cmd-" not in stem for line in code_lines(page)]
+    guides = [line for stem, page in pages.items() if not keys_of(stem, page) for line in code_lines(page)]
     own = {
         stem: page_options(keys[0][2], page) for stem, page in pages.items() if (keys := keys_of(stem, page))
     }

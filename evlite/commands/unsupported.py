@@ -24,12 +24,12 @@ not_supported("command", "spawn", hint="shell runs a command and waits for it, u
 # Names from older versions, and those that the help mentions but gives no page.
 not_supported(
     "command",
-    "bdstest bubbletest buroot dsa jdemetra makemodel movereg new optimize seasuroot statby stepls stl "
-    "tramoseats ubreak uroot2 vratio x11 x12 x13",
+    "bdstest bubbletest buroot dsa jdemetra makemodel makeresid makeresids movereg new optimize "
+    "seasuroot statby stepls stl tramoseats ubreak uroot2 vratio x11 x12 x13",
 )
-not_supported("proc", "stepls", owners="equation")
+not_supported("proc", "makecoefcov stepls", owners="equation")
 not_supported("proc", "stom stomna", owners="series group")
-not_supported("proc", "wavelet", owners="series")
+not_supported("proc", "adf makewaveobj wavelet", owners="series")
 not_supported("proc", "checkbounds", owners="model")
 not_supported("proc", "decomp makess", owners="var")
 not_supported("member", "@schwarz", owners="var")

@@ -14,6 +14,7 @@ from evlite.interpreter import dispatch
 from evlite.interpreter.control import Runner, as_user_error
 from evlite.interpreter.expressions import Code, Compiler
 from evlite.language.blocks import parse_program
+from evlite.language.encoding import program_doubt
 from evlite.language.source import program_lines, read_program
 from evlite.language.tree import Node
 from evlite.numerics.arrays import Floats
@@ -131,6 +132,8 @@ class Interpreter(Context):
         """With `keep`, the program's variables and subroutines outlive it, for debugging."""
         self.runner.check_depth()
         text, caller = read_program(path), self.line
+        if doubt := program_doubt(path):
+            self.warn(doubt)
         if this:
             self.get(this)
         run = ProgramRun(path.absolute(), list(options), self.slot(this) if this else self.this)

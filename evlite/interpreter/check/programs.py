@@ -17,6 +17,7 @@ from evlite.interpreter.check.statements import Reviewer
 from evlite.interpreter.control import CALL, as_user_error, stray_exitloop
 from evlite.interpreter.loops import split_list_header, split_numeric_header
 from evlite.language.blocks import Block, Program, flat_program, parse_program
+from evlite.language.encoding import program_doubt
 from evlite.language.source import Line, program_lines, read_program
 from evlite.objects.matrix import MATRIX_KINDS
 
@@ -37,7 +38,7 @@ def check_program(path: Path, text: str | None = None, neighbours: Neighbours | 
 
     An editor gives the `text`, and the programs that this one runs are then left out.
     """
-    checker = _Checker(path, neighbours or Neighbours(path.absolute().parent), follows_exec=text is None)
+    checker = _Checker(path, neighbours or Neighbours(path.absolute().parent), is_on_disk=text is None)
     checker.file(path, read_program(path) if text is None else text)
     findings = list(dict.fromkeys(checker.findings))
     files = list(dict.fromkeys([str(path), *(finding.line.file for finding in findings)]))
@@ -45,8 +46,8 @@ def check_program(path: Path, text: str | None = None, neighbours: Neighbours | 
 
 
 class _Checker:
-    def __init__(self, path: Path, neighbours: Neighbours, follows_exec: bool) -> None:
-        self.path, self.neighbours, self.follows_exec = path, neighbours, follows_exec
+    def __init__(self, path: Path, neighbours: Neighbours, is_on_disk: bool) -> None:
+        self.path, self.neighbours, self.is_on_disk = path, neighbours, is_on_disk
         self.findings: list[Finding] = []
         self.reviewer = Reviewer(self._report, self._warn, lambda name: neighbours.addins.get(name))
         self.headers: dict[str, subroutines.Header] = {}
@@ -62,6 +63,9 @@ class _Checker:
         self.folders = [path.absolute().parent, *self.folders]
         lines = program_lines(text, str(path), [self.folders[0], Path.cwd()])
         self.lacks_include = any(line.fault is not None for line in lines)
+        if lines and self.is_on_disk and (doubt := program_doubt(path)):  # an editor decodes its own text
+            self.line = lines[0]
+            self._warn(doubt)
         program = self._nested(lines)
         defined = [(block, self._header(block)) for block in program.subroutines]
         self.is_library = not program.body
@@ -185,7 +189,7 @@ class _Checker:
         is_sum = re.match(r'("[^"]*"|[%@][\w$]+)\s*\+', text)  # exec %folder + "step1.prg"
         name = UNKNOWN + text.rstrip('"').rpartition('"')[2] if is_sum else parse_invocation(text).file
         last = re.split(rf"[\\/]|^{UNKNOWN}+", name)[-1]
-        if not self.follows_exec or not last or re.search(f"[{UNKNOWN}%!@]", last):
+        if not self.is_on_disk or not last or re.search(f"[{UNKNOWN}%!@]", last):
             return
         try:
             path: Path | None = program_file(name, [Path(self.line.file).parent, *self.folders, Path.cwd()])

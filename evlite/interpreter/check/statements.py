@@ -19,19 +19,18 @@ from evlite.interpreter.check.expressions import (
     candidates,
     trees_in,
 )
-from evlite.language.parser import parse_expression
 from evlite.language.statements import Assignment, Command, parse_proc
 from evlite.language.words import (
     STRING,
     has_wildcard,
     split_commas,
     split_equation,
-    split_keyword,
     split_terms,
     split_words,
     take_brackets,
     unquote,
 )
+from evlite.objects.group import listed_expressions
 from evlite.runtime import registry
 from evlite.runtime.call import Options, options_and_arguments, parse_options
 from evlite.runtime.records import AddIns
@@ -126,7 +125,7 @@ class Reviewer(Expressions):
                 self.warn(f"If {command.owner.upper()} is of type {entries[entry]}: {error.problem}")
             else:
                 self.report(error)
-        for warning in warnings:
+        for warning in [] if refusals else warnings:  # they may be another type's options
             self.warn(warning)
 
     def _outcome(self, entry: Entry, command: Command) -> tuple[list[EvliteError], list[str]]:
@@ -160,6 +159,8 @@ class Reviewer(Expressions):
         try:
             entry = dispatch.command_entry(command.name, self._is_object)
         except EvliteError as error:
+            if re.match(r"[-+*/^<>:,]", command.tail):  # no add-in is called so
+                raise
             self._absent(command.name, "command", error)
             return
         options, text = self._options(entry, command)
@@ -185,7 +186,7 @@ class Reviewer(Expressions):
             self._proc(combined, frozenset([entry.declares]))
         elif not text:
             raise EvliteError(f"{entry.name} needs a name.", f"Write: {entry.syntax}")
-        elif entry.reads or entry.declares in ("group", "sample", "equation"):
+        elif entry.reads or entry.declares == "equation":
             self._arguments(entry, text)
         else:
             for side in split_equation(text) or ():
@@ -199,16 +200,15 @@ class Reviewer(Expressions):
         elif dispatch.starts_with_command(terms, self._is_object):
             self.unsupported_functions(text)  # or with a series of that name, from a file
         else:
-            self._read(_listed_terms, text)
+            self._read(listed_expressions, text)
 
     def _arguments(self, entry: Entry, text: str) -> None:
         if entry.name == "mode" and "ver4" in text.lower():
             raise unsupported("Version 4 substitution")
         if entry.name == "shell":
             self.warn("shell runs only under --allow-shell.")
-        reads = entry.reads or _READERS.get(entry.name)
-        if reads and text:
-            self._read(reads, text)
+        if entry.reads and text:
+            self._read(entry.reads, text)
         elif not entry.free_text and entry.name != "append":
             self.unsupported_functions(text)
 
@@ -252,19 +252,3 @@ def _is_misspelt(what: str, name: str) -> bool:
     # Add-ins are often named by putting letters before a proc's name.
     known = {each for each in known if each == name or not name.endswith(each)}
     return bool(get_close_matches(name[:100], known, n=1, cutoff=MISSPELT))
-
-
-def _listed_terms(text: str) -> object:
-    terms = split_terms(" ".join(split_commas(text)))
-    is_pattern = re.compile(r"and|not|[\w$*?\\:]*[*?][\w$*?\\:]*", re.IGNORECASE).fullmatch
-    return [parse_expression(term) for term in terms if not is_pattern(term)]
-
-
-def _condition(text: str) -> object:
-    return parse_expression(parts[1]) if (parts := split_keyword(text, "if")) else None
-
-
-_READERS: dict[str, Callable[[str], object]] = {
-    "smpl": _condition,
-    "sample": _condition,
-}

@@ -21,7 +21,7 @@ from evlite.objects.scalar import Scalar, String
 from evlite.objects.values import to_integer
 from evlite.runtime import registry, vocabulary
 from evlite.runtime.call import Call, options_and_arguments, parse_options
-from evlite.runtime.context import Context
+from evlite.runtime.context import THIS, Context
 from evlite.runtime.registry import Entry
 from evlite.workfile.page import WorkfileObject
 
@@ -135,12 +135,18 @@ def command_entry(name: str, is_object: Callable[[str], object]) -> Entry:
         raise
 
 
-def _run_addin(context: Context, command: Command, kind: str = "", this: str = "") -> None:
+def _run_addin(context: Context, command: Command, kind: str = "", this: str = "") -> WorkfileObject | None:
+    """What the add-in last gave to `display` is its view."""
     path = find_addin(context, kind, command.name)
     if path is None:
         raise EvliteError(f"The add-in {command.name} is no longer registered.", ADDIN_HINT)
     invocation = parse_invocation("addin " + substitute(command.tail, context.variables, strict=False))
-    context.run_program(path, invocation.arguments, invocation.options, this)
+    context.displays.append(None)
+    try:
+        context.run_program(path, invocation.arguments, invocation.options, this)
+    finally:
+        shown = context.displays.pop()
+    return shown
 
 
 def _proc_action(context: Context, command: Command) -> Action:
@@ -152,8 +158,7 @@ def _proc_action(context: Context, command: Command) -> Action:
         if owner.kind not in by_kind:
             is_own = registry.find("proc", command.name, owner.kind)
             if not is_own and find_addin(context, owner.kind, command.name):
-                _run_addin(context, command, owner.kind, name)
-                return None
+                return _run_addin(context, command, owner.kind, name)
             found = registry.lookup("proc", command.name, owner.kind)
             by_kind[owner.kind] = found, _call_maker(context, found, command)
         entry, make_call = by_kind[owner.kind]
@@ -161,6 +166,13 @@ def _proc_action(context: Context, command: Command) -> Action:
         call.name = name if context.scope is None and name[0] != "_" else context.slot(name).key
         call.wants_output = wants_output
         shown = _run_on(context, owner, call)
+        if (
+            shown is not None
+            and context.displays
+            and entry.name == "display"
+            and command.owner.lower() == THIS
+        ):
+            context.displays[-1], shown = shown.copy(), None
         if entry.shows and (wants_output or call.flag("p")):
             return run_view(context, context.get(name), call.name, entry.shows)
         return shown

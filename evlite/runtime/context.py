@@ -71,6 +71,7 @@ class Context(ABC):
         self.cores: int | None = None  # how many one command may use; None for all
         self.last_equation: WorkfileObject | None = None  # what a bare @r2 refers to
         self.addins: AddIns = {}
+        self.displays: list[WorkfileObject | None] = []  # the view of each add-in that is running
         self.last_shown: Slot | None = None  # what `_this` is outside a program
         self.unanswered: Counter[str] = Counter()  # how often each dialog has kept its defaults
         self._warned: set[str] = set()

@@ -13,7 +13,7 @@ x.scaled(by=!k) y %note
 y.scaled(by=2, lag) z
 ' check: z => NA 50 80
 freeze(kept) x.scaled(by=5) five
-' check: kept(1,1) => 5
+' check: @val(kept(1,1)) => 5
 exec(this=x) _scaled(by=3) w
 ' check: w => 3 6 9
 ' fails: exec(this=absent) _scaled => ABSENT is not defined

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from evlite.commands.links import follow_page
 from evlite.commands.wfcreate import workfile_name
 from evlite.errors import EvliteError
 from evlite.objects.table import Table
@@ -41,6 +42,7 @@ def rename_page(context: Context, call: Call) -> None:
         raise EvliteError(
             f"There is a page {words[-1].upper()} already.", "Delete it, or choose another name."
         )
+    follow_page(context.workfile, page.name, words[-1])
     page.name = words[-1]
 
 

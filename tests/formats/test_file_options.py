@@ -72,3 +72,12 @@ def test_pages_by_name(session):
     assert session.eval("@pagename") == "two"
     session.run("wfcreate(page=own) u 1\npageload f.wf1 three one\nfreeze(t) wfstats f")
     assert (session.eval("@pagelist"), session.eval("t(1,1)")) == ("own three one", "Workfile: F")
+
+
+def test_formulas_are_saved_up_to_date_and_links_follow_their_page(session):
+    session.run(
+        "frml f = 2 * y\ny = 5\nwfsave a.csv\npagecreate(page=two) q 2000q1 2000q2\ncopy(link) one\\y y"
+    )
+    session.run("pagerename one first\npageselect first\ny = 7\npageselect two")
+    assert session["y"].tolist() == [7, 7]
+    assert evlite.read_workfile("a.csv")["a"]["f"].tolist() == [10, 10]

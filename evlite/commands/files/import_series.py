@@ -36,7 +36,7 @@ from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command
 from evlite.workfile.calendar import Calendar
-from evlite.workfile.contraction import STATISTICS, contract, match_groups, pick
+from evlite.workfile.contraction import FOR_STRINGS, STATISTICS, contract, match_groups, pick
 from evlite.workfile.conversion import convert, periods_holding
 from evlite.workfile.frequency import PER_YEAR, first_days
 from evlite.workfile.page import Page, Workfile
@@ -59,6 +59,7 @@ _SPELLED_OUT = {"overwrite": "o", "update": "u", "rename": "r", "protect": "p"}
         "mode=": "for a series that exists: o replace (default), u update within the file's span, "
         "ms update except with NAs, md fill its NAs, r import under a new name, p leave it",
         "c=": "how to convert frequencies, as in copy, or to combine rows with one @id: mean, sum, first",
+        "quant=": "the probability for c=quant",
         "propnas": "an NA among the rows that are combined gives NA",
         "nacat": "an @id that is NA matches a @destid that is NA",
         "tr=": "cut names to this many characters",
@@ -221,26 +222,20 @@ def _by_key(context: Context, call: Call, description: Description, source: Page
     if len(theirs) != len(ours):
         raise EvliteError("@id and @destid must name equally many series.", "Write: @id code @destid code")
     pairs = [_keys(context, source, *names) for names in zip(theirs, ours, strict=True)]
-    if call.flag("nacat"):
-        pairs = [(_with_na_as_value(theirs), _with_na_as_value(ours)) for theirs, ours in pairs]
-    groups, targets = match_groups(*zip(*pairs, strict=True))
+    their_keys, our_keys = zip(*pairs, strict=True)
+    groups, targets = match_groups(their_keys, our_keys, match_missing=call.flag("nacat"))
     covered = (targets >= 0) & np.isin(targets, groups)
     if not covered.any():
         raise EvliteError("No value of @id occurs in @destid.", "Check that both are spelled alike.")
     count, statistic = int(max(groups.max(), targets.max())) + 1, call.choice("c", STATISTICS)
 
+    settings: Any = {"keep_na": call.flag("propnas"), "probability": call.number("quant", 0.5)}
+
     def move(values: Values) -> Values:
-        chooses = values.dtype != object or statistic in ("unique", "none", "last", "max", "min")
-        return pick(
-            contract(values, groups, count, statistic if chooses else "first", keep_na=call.flag("propnas")),
-            targets,
-        )
+        chosen = statistic if values.dtype != object or statistic in FOR_STRINGS else "unique"
+        return pick(contract(values, groups, count, chosen, **settings), targets)
 
     return move, covered
-
-
-def _with_na_as_value(values: Values) -> Values:
-    return np.where(is_missing(values), "?" if values.dtype == object else np.inf, values)
 
 
 def _keys(context: Context, source: Page, theirs: str, ours: str) -> tuple[Values, Values]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from evlite.commands.files.file_arguments import Description, count_of, delimiter_of, describe
 from evlite.commands.files.wfopen import keep_observations
+from evlite.commands.links import refresh_all
 from evlite.errors import EvliteError, did_you_mean, unsupported
 from evlite.formats.any_writer import file_name, kind_of, stood_for, write_rows
 from evlite.formats.evwf import stand_in
@@ -119,6 +120,7 @@ def _save(context: Context, call: Call, description: Description, pages: list[Pa
     options = {key.rstrip("="): value for key, value in call.options.given.items()}
     options |= after_file(call, description)
     path, kind = output_file(context, call, description.file, "evwf", options.get("mode", "").lower())
+    refresh_all(context)
     page = context.page
     mask = context.mask(description.text("@smpl") or ("@all" if "@smpl" not in description.lists else None))
     if kind == "evwf":

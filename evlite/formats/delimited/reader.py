@@ -68,7 +68,7 @@ def quote_of(text: str, layout: Layout) -> str:
     """EViews takes either kind. Single quotes count only if they enclose cells, unlike apostrophes."""
     if layout.quote is not None:
         return layout.quote
-    top = text[:20_000].rpartition("\n")[0] or text[:20_000]
+    top = "\n".join(text[:100_000].split("\n")[:_SAMPLE_LINES])
     enclosing = 2 * len(_SINGLE_QUOTED.findall(top)) if "'" in top else 0
     return "'" if enclosing and enclosing == top.count("'") and '"' not in top else '"'
 

@@ -33,7 +33,7 @@ class Source:
     remark: Callable[[str], None]  # tells the user something, in a sentence that follows "Page NAME: "
 
 
-Reader = Callable[[Any, Source], WorkfileObject]
+Reader = Callable[[Any, Any], WorkfileObject]
 R = TypeVar("R", bound=Reader)
 
 _readers: dict[tuple[str, str], Reader] = {}

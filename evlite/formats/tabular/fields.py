@@ -124,4 +124,6 @@ def _is_footnote(row: Row, first: Row, layout: Layout) -> bool:
     words = [index for index, cell in enumerate(row) if cell != ""]
     if any(is_value(row[index]) or cell_text(row[index]).lower() in missing for index in words):
         return False
-    return any(is_value(first[index]) for index in words) or " " in cell_text(row[words[0]])
+    return any(is_value(first[i]) and layout.type_of(i) != "a" for i in words) or " " in cell_text(
+        row[words[0]]
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,7 +20,7 @@ from evlite.runtime.context import Context
 from evlite.runtime.registry import member, proc, view
 from evlite.statistics.headings import PRINT_OPTION, PROBABILITY_FORMAT
 
-ESTIMATED_KINDS = "equation sspace"
+ESTIMATED_KINDS = "equation logl sspace"
 
 
 @dataclass(eq=False)
@@ -32,6 +33,10 @@ class Estimates:
     values: Floats  # (k,)
     covariance: Floats  # (k, k)
     degrees_of_freedom: int | None = None  # None: the tests are asymptotic, normal and chi-square
+
+    def is_sound(self) -> bool:
+        count, is_named = len(self.names), all(re.fullmatch(r"[\w$]+\(\d+\)", name) for name in self.names)
+        return is_named and (self.values.shape, self.covariance.shape) == ((count,), (count, count))
 
     @property
     def standard_errors(self) -> Floats:

@@ -73,9 +73,9 @@ def series_graph(context: Context, rows: NDArray[np.intp], lines: dict[str, Floa
     return Graph(panels)
 
 
-def differences(function: Callable[[Floats], Floats], values: Floats) -> Floats:
-    """(n, k): the derivatives of a function with n values, by central differences."""
-    steps = RELATIVE_STEP * np.maximum(np.abs(values), SMALLEST_SCALE)
+def differences(function: Callable[[Floats], Floats], values: Floats, scales: Floats | None = None) -> Floats:
+    """(n, k): the derivatives of a function with n values, by central differences on some scales."""
+    steps = RELATIVE_STEP * np.fmax(np.abs(values), SMALLEST_SCALE if scales is None else scales)
     return np.column_stack([function(values + step) - function(values - step) for step in np.diag(steps)]) / (
         2 * steps
     )

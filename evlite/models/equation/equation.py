@@ -74,8 +74,8 @@ class Equation(WorkfileObject):
         return (
             specification.is_sound()
             and results.estimates.names == specification.coefficients
-            and (results.estimates.values.shape, results.estimates.covariance.shape)
-            == ((count,), (count, count))
+            and results.estimates.is_sound()
+            and (results.starts is None or results.starts.shape[1:] == (4 + 2 * count,))
             and len(results.labels) in (0, count)
             and 0 <= results.summary.coefficients <= results.summary.observations > 0
             and results.given.keys() <= STATISTICS.keys()

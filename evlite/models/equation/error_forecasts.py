@@ -35,13 +35,19 @@ def white_noise(context: Context, fit: Fit) -> ErrorForecast:
     return ErrorForecast(np.zeros(len(weights)), fit.results["se"] / np.abs(weights))
 
 
-def conditional(context: Context, fit: Fit, wanted: Mask, dynamic: bool, available: bool) -> ErrorForecast:
-    """The ARMA recursion. With `available`, the backcast uses only the data that the forecast may see."""
+def conditional(
+    context: Context, fit: Fit, wanted: Mask, dynamic: bool, available: bool, errors: Floats | None = None
+) -> ErrorForecast:
+    """The ARMA recursion. With `available`, the backcast uses only the data that the forecast may see.
+
+    `errors` stand in for the structural ones.
+    """
     arma, values, calendar = fit.specification.arma, fit.results.estimates.values, context.page.calendar
     assert arma is not None
     ar, ma = arma.polynomial("ar", values), arma.polynomial("ma", values)
     room, degree = len(ar) + len(ma), len(ma) - 1  # periods added before the page, for the lags to reach
-    errors = np.pad(structural_errors(context, fit, values), (room, 0), constant_values=np.nan)
+    errors = structural_errors(context, fit, values) if errors is None else errors
+    errors = np.pad(errors, (room, 0), constant_values=np.nan)
     filtered, shocks, rows = np.convolve(errors, ar)[room:], np.zeros(len(errors)), np.flatnonzero(wanted)
     if degree:
         with rebound(context, fit) as bound:

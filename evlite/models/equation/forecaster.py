@@ -114,8 +114,18 @@ class Forecaster:
     def _expected_error(self) -> ErrorForecast:
         context, fit, request, wanted = self.context, self.fit, self.request, self.context.mask()
         arma = fit.specification.arma
+        if fit.specification.variance and wanted.any():  # imported late, as least squares needs no kernels
+            from evlite.models.equation import conditional_variance
+
+            return conditional_variance.expected_errors(
+                context, fit, wanted, request.dynamic, request.structural, request.available
+            )
         if arma is None or request.structural or not wanted.any():
             return error_forecasts.white_noise(context, fit)
+        if arma.is_exact:
+            from evlite.models.equation.methods import exact_arma
+
+            return exact_arma.expected_errors(context, fit, wanted, request.dynamic)
         return error_forecasts.conditional(context, fit, wanted, request.dynamic, request.available)
 
     @contextmanager

@@ -7,11 +7,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from evlite.errors import EvliteError
 from evlite.models.equation.binding import Bound
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.regression import Observations, check_size
-from evlite.models.gradients import Derivatives
 from evlite.numerics.arrays import Floats
 from evlite.runtime.context import Context
 
@@ -36,25 +34,31 @@ def observed(context: Context, fit: Fit) -> Iterator[tuple[Observations, Floats]
     values = fit.results.estimates.values
     with rebound(context, fit) as bound:
         with context.true_names():
-            data, residuals = bound.at(values), bound.residuals(values)
+            data, residuals = _paths(context, bound, values)
         defined = ~np.isnan(residuals)
         check_size(int(defined.sum()), len(values))
         yield data.only(defined), residuals[defined]
+
+
+def _paths(context: Context, bound: Bound, values: Floats) -> tuple[Observations, Floats]:
+    """The likelihoods are imported late, as least squares needs no kernels."""
+    specification = bound.specification
+    if specification.variance:
+        from evlite.models.equation import conditional_variance
+
+        return conditional_variance.paths(context, bound, values)
+    if specification.link:
+        from evlite.models.equation.methods import binary
+
+        return binary.paths(bound, values)
+    if specification.arma and specification.arma.is_exact:
+        from evlite.models.equation.methods.exact_arma import Exact
+
+        return Exact(bound).paths(context, values)
+    return bound.at(values), bound.residuals(values)
 
 
 def residual_series(context: Context, fit: Fit) -> Floats:
     """Over the page's range, and NA outside the estimation sample."""
     with observed(context, fit) as (data, residuals):
         return data.over_page(context, residuals)
-
-
-def scores(context: Context, fit: Fit) -> Derivatives:
-    """The derivatives of each observation's part in the objective function."""
-    with observed(context, fit) as (data, residuals):
-        weighted = data.projected(data.regressors * data.weights[:, None])
-        values = -2 * (data.weights * residuals)[:, None] * weighted
-    return Derivatives(fit.specification.coefficients, data.rows, values)
-
-
-def generalised_residuals(context: Context, fit: Fit) -> Floats:
-    raise EvliteError("Only a binary model has generalised residuals.")

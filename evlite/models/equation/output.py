@@ -10,6 +10,7 @@ from evlite.models.equation.equation import Equation, Fit
 from evlite.models.equation.results import STATISTICS, Results
 from evlite.models.equation.specification import Pdl
 from evlite.models.estimates import Estimates
+from evlite.models.likelihood.optima import starts_note
 from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.arma import Arma
 from evlite.objects.table import Table
@@ -59,7 +60,8 @@ def add_results(table: Table, results: Results) -> None:
     table.add_rule()
     results.estimates.add_block(table, results.labels, results.blocks)
     stored = [name for name in results.given if STATISTICS[name].label and not math.isnan(results[name])]
-    names = LAYOUTS[results.method].split() if results.method in LAYOUTS else stored
+    method = "binary" if results.method in ("logit", "probit") else results.method
+    names = LAYOUTS[method].split() if method in LAYOUTS else stored
     if results.unweighted is None:
         _add_statistics(table, results, names)
     else:
@@ -68,7 +70,7 @@ def add_results(table: Table, results: Results) -> None:
             table.add_row("", f"{title} Statistics")
             table.add_rule()
             _add_statistics(table, each, shown)
-    table.notes += results.notes
+    table.notes += results.notes + starts_note(results.starts)
 
 
 def _add_statistics(table: Table, results: Results, names: list[str]) -> None:

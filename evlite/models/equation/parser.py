@@ -104,15 +104,15 @@ def _bracketed_term(item: str) -> Special | None:
     return Special(match.group(1).lower(), match.group(2), right)
 
 
-def parse_specification(context: Context, text: str, vector: str) -> Specification:
-    """`vector` is the coef vector for a list of regressors."""
+def parse_specification(context: Context, text: str, vector: str, may_be_bare: bool = False) -> Specification:
+    """`vector` is the coef vector for a list of regressors. A bare list has only the dependent variable."""
     words, is_formula, special = read_specification(text)
     if is_formula:
         return _parse_formula(context, words[0], words[1], special)
     if len(words) == 1 and not special and with_plain_indices(context, parse_expression(text))[1]:
         return _parse_formula(context, text, IMPLICIT, ())
     dependent, *regressors = [term for word in words for term in _terms_of(context, word)] or [CONSTANT]
-    if dependent == CONSTANT or not (regressors or special):
+    if dependent == CONSTANT or not (regressors or special or may_be_bare):
         raise EvliteError(
             "An equation needs a dependent variable and at least one regressor.",
             "Write a list, as in ls y c x, or a formula, as in ls y = c(1) + c(2)*x.",

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from evlite.models.estimates import Estimates
+from evlite.numerics.arrays import Floats
 from evlite.numerics.criteria import Criteria, information_criteria
 from evlite.numerics.regression.least_squares import Summary, ratio
 from evlite.numerics.residual_tests import chi_square_tail, f_tail
@@ -32,6 +33,7 @@ class Results:
     given: dict[str, float] = field(default_factory=dict)
     # The titles of the blocks of coefficients after the first, by the position at which each starts.
     blocks: dict[int, str] = field(default_factory=dict)
+    starts: Floats | None = None  # see `likelihood.optima`
 
     def __getitem__(self, name: str) -> float:
         """A statistic, or NaN if the method has none."""
@@ -97,6 +99,7 @@ STATISTICS = {
     "robfprob": Statistic(
         "Prob(Wald F-statistic)", "The p-value of @robf", lambda r: r.f_probability(r["robf"]), True
     ),
+    "converged": Statistic("", "1 unless a search failed to converge", lambda r: 1),
     "nclusters": Statistic("", "With cov=cr, the number of clusters"),
     "hacbw": Statistic("", "With cov=hac, the bandwidth"),
     "ssr2": Statistic(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -64,7 +63,8 @@ class Pdl:
 
 @dataclass
 class Variance:
-    """An ARCH process. `numerics.arch` lists the kinds of its terms."""
+    """An ARCH process. Its terms are of the kinds mean, constant, size, sign, level (see `numerics.arch`),
+    shape, and regressor, whose lag is its place in `regressors`."""
 
     stored_as = "Variance"
 
@@ -72,9 +72,23 @@ class Variance:
     regressors: list[str]
     exponential: bool = False
     in_mean: str = ""  # sd, var or log
-    distribution: str = "normal"  # or t, ged
+    distribution: str = "normal"  # or tdist, ged
     shape: float = math.nan  # the distribution's parameter, if it is fixed
     backcast: float = 0.7
+
+    def is_sound(self) -> bool:
+        lags = {"regressor": range(len(self.regressors))} | dict.fromkeys(
+            ("mean", "constant", "shape"), range(1)
+        )
+        lags |= dict.fromkeys(("size", "sign", "level"), range(1, 10))
+        kinds = {term.kind for term in self.terms}
+        return (
+            all(term.lag in lags.get(term.kind, ()) for term in self.terms)
+            and "constant" in kinds
+            and self.in_mean in (("sd", "var", "log") if "mean" in kinds else ("",))
+            and self.distribution in ("normal", "tdist", "ged")
+            and 0 < self.backcast <= 1
+        )
 
 
 @dataclass
@@ -111,11 +125,11 @@ class Specification:
         count, variance = len(self.coefficients), self.variance
         terms = [*(self.arma.terms if self.arma else ()), *(variance.terms if variance else ())]
         return (
-            all(re.fullmatch(r"[\w$]+\(\d+\)", name) for name in self.coefficients)
-            and self.regressor_positions.stop <= count == len(self.row_labels) > 0
+            self.regressor_positions.stop <= count == len(self.row_labels) > 0
             and all(0 <= term.position < count and 0 <= term.lag <= MOST_LAGS for term in terms)
             and (self.arma is None or all(term.kind in KINDS and term.lag for term in self.arma.terms))
             and all(lag.is_sound() for lag in self.distributed_lags)
+            and (variance is None or variance.is_sound())
             and self.link in LINKS
         )
 

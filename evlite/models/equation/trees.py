@@ -10,11 +10,18 @@ from evlite.language.parser import parse_expression
 from evlite.language.tree import Node
 from evlite.models.equation.equation import Equation
 from evlite.models.equation.parser import upper_case
-from evlite.models.equation.specification import CONSTANT, FACTOR, Specification
+from evlite.models.equation.specification import CONSTANT, FACTOR, Specification, Variance
 from evlite.numerics.arrays import Floats
 from evlite.runtime.numbers import format_number
 
 IN_MEAN = {"sd": "@SQRT(GARCH)", "var": "GARCH", "log": "LOG(GARCH)"}
+# The terms of a variance equation at a lag, in GARCH and in EGARCH.
+_VARIANCE_TERMS = {
+    "constant": (CONSTANT, CONSTANT),
+    "size": ("RESID(-{0})^2", "ABS(RESID(-{0})/@SQRT(GARCH(-{0})))"),
+    "sign": ("RESID(-{0})^2*(RESID(-{0})<0)", "RESID(-{0})/@SQRT(GARCH(-{0}))"),
+    "level": ("GARCH(-{0})", "LOG(GARCH(-{0}))"),
+}
 
 
 class Trees(NamedTuple):
@@ -42,13 +49,17 @@ def equation_trees(equation: Equation, values: Floats | None = None) -> Trees:
     return Trees(parse_expression(specification.dependent), right, ar, ma, fit.results["se"])
 
 
+def coefficient_texts(equation: Equation, digits: int | None) -> list[str]:
+    estimates = equation.estimates()
+    if digits is None:
+        return estimates.names
+    return [format_number(value, f"g.{digits}") for value in estimates.values.tolist()]
+
+
 def written(equation: Equation, digits: int | None = 15) -> str:
     """The equation with its estimates, or without `digits` the names of its coefficients."""
-    fit = equation.estimated
-    specification, estimates = fit.specification, fit.results.estimates
-    texts = estimates.names
-    if digits is not None:
-        texts = [format_number(value, f"g.{digits}") for value in estimates.values.tolist()]
+    fit, texts = equation.estimated, coefficient_texts(equation, digits)
+    specification = fit.specification
     right = _right_side(specification, texts)
     if specification.link:
         right = str(specification.prediction(parse_expression(right)))
@@ -79,3 +90,22 @@ def _right_side(specification: Specification, texts: list[str]) -> str:
         position = next(term.position for term in variance.terms if term.kind == "mean")
         terms.insert(0, f"{texts[position]}*{IN_MEAN[variance.in_mean]}")
     return " + ".join(terms).replace(" + -", " - ") or "0"
+
+
+def variance_label(variance: Variance, kind: str, lag: int) -> str:
+    return (
+        variance.regressors[lag]
+        if kind == "regressor"
+        else _VARIANCE_TERMS[kind][variance.exponential].format(lag)
+    )
+
+
+def variance_equation(variance: Variance, texts: list[str]) -> str:
+    """With these texts for the equation's coefficients."""
+    terms = []
+    for term in variance.terms:
+        if term.kind not in ("mean", "shape"):
+            label = variance_label(variance, term.kind, term.lag)
+            factor = tree.unparse(parse_expression(label), FACTOR) if term.kind == "regressor" else label
+            terms.append(texts[term.position] + ("" if label == CONSTANT else f"*{upper_case(factor)}"))
+    return f"{'LOG(GARCH)' if variance.exponential else 'GARCH'} = {' + '.join(terms)}".replace(" + -", " - ")

@@ -75,9 +75,15 @@ class Arma:
         roots = np.concatenate([np.roots(self.factor(kind, values)) for kind in (side, "s" + side)])
         return np.sort_complex(-roots.conj()).conj() * -1
 
+    def largest_root(self, side: str, values: Floats) -> float:
+        """The greatest modulus of the inverted roots, or where that is plainly below 0.99 a bound on it."""
+        size = sum(abs(values[term.position]) for term in self.terms if term.kind.endswith(side))
+        bound = float(size ** (1 / max(self.lags(side)[-1], 1)))
+        return bound if bound < 0.99 else float(np.abs(self.inverted_roots(side, values)).max())
+
     def is_stable(self, side: str, values: Floats) -> bool:
         """Stationary, or invertible."""
-        return bool(np.all(np.abs(self.inverted_roots(side, values)) < 1))
+        return self.largest_root(side, values) < 1
 
     def impulse_responses(self, values: Floats, count: int) -> Floats:
         """(count,): the weights of M(L) / A(L)."""

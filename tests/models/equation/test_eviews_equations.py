@@ -12,6 +12,8 @@ CASES = """
     bq.eq1 bq.eq2 bq.iv_first chomoreno.eq1 chomoreno.eq2 chomoreno.eq3 gali.eq1 gali.eq3 peersman.eq2
     peersman.eq4 svaroz.iv_mle_eqn_1 svaroz.iv_mle_eqn_2 cigarettes.white cigarettes.ar1
     savings.ar_1_model savings.arma_2_2_model johnson.eq_arma housing.sar
+    bolivia.eq01 bolivia.modelo_elegido simulated.eviews_equation spx.garch spx.egarch_t
+    grades.eq_logit grades.eq_probit affairs.eq_bin bq.l_fiml_8
 """.split()  # noqa: SIM905
 LABELS = {"avg_logl": "Avg. log likelihood", "mcfadden_r2": "McFadden R-squared"}
 
@@ -71,7 +73,7 @@ def test_estimates_and_statistics(shared, name):
             assert any(str(cell).startswith("Convergence achieved") for cell in first_column)
 
 
-@pytest.mark.parametrize("name", ["savings.ar_1_model", "housing.sar"])
+@pytest.mark.parametrize("name", ["savings.ar_1_model", "housing.sar", "bolivia.modelo_elegido"])
 def test_forecasts(shared, name):
     case, session = estimated(shared, name)
     forecast = case["forecast"]

@@ -39,6 +39,7 @@ class Estimation(NamedTuple):
     fit: Fit
     data: Observations
     residuals: Floats
+    interrupted: bool = False  # by Ctrl-C among many starts: the best so far is kept
 
 
 Method = Callable[[Context, Call, str], Estimation]
@@ -89,13 +90,16 @@ def _estimate_into(context: Context, equation: Equation, call: Call, estimate: M
     if not text:
         text, call = _as_before(equation, call)
     with context.true_names():
-        fit, data, residuals = estimate(context, call, text)
+        fit, data, residuals, interrupted = estimate(context, call, text)
         write_values(context, fit.specification.coefficients, fit.results.estimates.values)
     context.store("resid", Series(data.over_page(context, residuals)))
     equation.text, equation.options, equation.fit = upper_case(text), upper_case(call.options.text), fit
     context.last_equation = equation
     for note in fit.results.notes:
         context.warn(note)
+    if interrupted:
+        context.commit()
+        raise KeyboardInterrupt
 
 
 def _as_before(equation: Equation, call: Call) -> tuple[str, Call]:
@@ -113,8 +117,7 @@ def _as_before(equation: Equation, call: Call) -> tuple[str, Call]:
 
 def estimate_again(context: Context, equation: Equation, text: str, rows: Rows) -> Estimation:
     """Another specification by the equation's method and options, on some rows of the current sample."""
-    fit = equation.usable
-    name = fit.specification.link.replace("gompit", "binary") or fit.results.method
+    name = equation.usable.results.method
     entry = registry.lookup("proc", name, "equation")
     call = Call(context, entry, parse_options(equation.options, entry), "")
     dates = np.zeros(len(context.page), dtype=bool)

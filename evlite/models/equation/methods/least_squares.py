@@ -57,6 +57,7 @@ ARMA_STARTS = {"ar": 0.0025, "ma": 0.0025, "sar": 0.01, "sma": 0.01}
 
 def estimate(context: Context, call: Call, specification: Specification, text: str) -> Estimation:
     names, arma, weights = specification.coefficients, specification.arma, _unscaled_weights(call)
+    refuse_many_starts(call)
     if arma:
         arma.backcasts = not call.flag("z")
         refuse_weights(call)
@@ -73,8 +74,7 @@ def estimate(context: Context, call: Call, specification: Specification, text: s
     results, data, residuals = _direct(call, bound) if is_direct else _iterated(call, bound, start)
 
     lines += results.header
-    if arma and (degree := arma.lags("ma")[-1]):
-        lines.append(f"MA Backcast: {backcast_dates(bound, degree) if arma.backcasts else 'OFF'}")
+    lines += backcast_lines(bound)
     if specification.is_listed:
         results.labels = specification.row_labels
     else:
@@ -134,7 +134,7 @@ def add_status(
         lines[:0] = [f"{_settings(call)}, derivs={derivatives}", f"Initial Values: {_listed(names, start)}"]
     if not results.header and call.option("optmethod").lower() != "legacy" and call.entry.name != "tsls":
         lines.append("Coefficient covariance computed using outer product of gradients")
-    results.header[:0] = lines
+    results.header[:0], results.given["converged"] = lines, outcome.converged
     if not outcome.converged:
         results.notes.append(f"{status}. Raise m=, or try other starting values.")
     if collinear := [names[column] for column in design.collinear_columns()]:
@@ -215,19 +215,24 @@ def instabilities(specification: Specification, values: Floats) -> list[str]:
     assert specification.arma is not None
     causes = {"ar": "The series may need differencing.", "ma": "The series may be differenced too often."}
     return [
-        f"{text}: an inverted root lies on or outside the unit circle. {causes[side]}"
+        f"{text}, or all but so: an inverted root reaches the unit circle. {causes[side]}"
         for side, text in INSTABILITIES.items()
-        if not specification.arma.is_stable(side, values)
+        if specification.arma.largest_root(side, values) > 0.9999
     ]
 
 
-def backcast_dates(bound: Bound, degree: int) -> str:
+def backcast_lines(bound: Bound) -> list[str]:
+    if bound.arma is None or not (degree := bound.arma.lags("ma")[-1]):
+        return []
+    if not bound.arma.backcasts:
+        return ["MA Backcast: OFF"]
     calendar, first = bound.calendar, int(bound.rows[0])
     periods = [
         calendar.periods[row] if row >= 0 else step(calendar.frequency, calendar.periods[0], row)
         for row in (first - degree, first - 1)
     ]
-    return " ".join(dict.fromkeys(period_label(calendar.frequency, int(period)) for period in periods))
+    dates = dict.fromkeys(period_label(calendar.frequency, int(period)) for period in periods)
+    return [f"MA Backcast: {' '.join(dates)}"]
 
 
 def _method(call: Call, specification: Specification) -> str:
@@ -266,6 +271,11 @@ def _settings(call: Call) -> str:
 def _listed(names: list[str], values: Floats) -> str:
     pairs = zip(names, values.tolist(), strict=True)
     return ", ".join(f"{name}={'NA' if value != value else f'{value:.5f}'}" for name, value in pairs)
+
+
+def refuse_many_starts(call: Call) -> None:
+    if call.option("starts"):
+        raise EvliteError("starts= is for a likelihood, and this is least squares.", "It goes with arma=ml.")
 
 
 def refuse_weights(call: Call) -> None:

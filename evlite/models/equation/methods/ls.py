@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from evlite.errors import EvliteError, unsupported
+from evlite.errors import EvliteError
 from evlite.models.equation import covariance
 from evlite.models.equation.headings import wrapped
 from evlite.models.equation.methods import least_squares
@@ -32,6 +32,8 @@ OPTIONS = {**covariance.OPTIONS, **least_squares.OPTIONS, **COMMON_OPTIONS}
         **OPTIONS,
         "arma=": "ml (default for a list), cls or gls",
         "armastart=": "for arma=ml: auto (default), fixed, random, or user for the coef vector",
+        "df": "for arma=ml: multiply the covariance by n/(n-k)",
+        **dict.fromkeys(["starts=", "ranges=", "seed=", "jobs="], "for arma=ml: as for an sspace's ml"),
     },
 )
 def ls(context: Context, call: Call, text: str) -> Estimation:
@@ -47,7 +49,10 @@ def ls(context: Context, call: Call, text: str) -> Estimation:
         legacy = call.option("optmethod").lower() == "legacy"
         method = call.choice("arma", ["ml", "cls", "gls"], "cls" if legacy else "ml")
         if method != "cls" and specification.is_listed and context.page.calendar.sections is None:
-            raise unsupported(f"arma={method}", "Use arma=cls.")
+            from evlite.models.equation.methods.exact_arma import estimate_exactly  # which loads kernels
+
+            specification.arma.method = method
+            return estimate_exactly(context, call, specification)
     return least_squares.estimate(context, call, specification, text)
 
 
@@ -75,7 +80,7 @@ def tsls(context: Context, call: Call, text: str) -> Estimation:
         instruments += _lagged_instruments(context, specification)
         lines.append("Lagged dependent variable & regressors added to instrument list")
     specification.instruments = instruments
-    fit, data, residuals = estimation = least_squares.estimate(context, call, specification, text)
+    fit, data, residuals, _ = estimation = least_squares.estimate(context, call, specification, text)
 
     assert data.instruments is not None
     results, errors = fit.results, residuals * data.weights

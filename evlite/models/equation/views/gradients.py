@@ -2,14 +2,34 @@
 
 from __future__ import annotations
 
+from evlite.models.equation.conditional_variance import arch_model
 from evlite.models.equation.equation import Equation
-from evlite.models.equation.observed import observed, scores
+from evlite.models.equation.methods.exact_arma import Exact
+from evlite.models.equation.observed import observed, rebound
 from evlite.models.gradients import PROC_OPTIONS, VIEW_OPTIONS, Derivatives
+from evlite.models.likelihood.maximum import scores_at
 from evlite.objects.graph import Graph
 from evlite.objects.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import proc, view
+
+
+def _of_objective(context: Context, equation: Equation) -> Derivatives:
+    fit, values = equation.usable, equation.estimates().values
+    specification = fit.specification
+    if specification.variance or (specification.arma and specification.arma.method == "ml"):
+        with rebound(context, fit) as bound, context.true_names():
+            likelihood = arch_model(context, bound) if specification.variance else Exact(bound).model
+        scores = scores_at(context, likelihood, values)[bound.rows - bound.rows[0]]
+        return Derivatives(specification.coefficients, bound.rows, scores)
+    with observed(context, fit) as (data, residuals):
+        products = (data.weights * residuals)[:, None] * data.projected(
+            data.regressors * data.weights[:, None]
+        )
+    return Derivatives(
+        specification.coefficients, data.rows, products if specification.link else -2 * products
+    )
 
 
 def _of_residuals(context: Context, equation: Equation) -> Derivatives:
@@ -26,13 +46,13 @@ def _of_residuals(context: Context, equation: Equation) -> Derivatives:
 )
 def make_gradients(context: Context, equation: Equation, call: Call) -> None:
     """Save the derivatives of each squared residual or log likelihood, by coefficient: GRAD01 and on."""
-    scores(context, equation.usable).store(call, "grad")
+    _of_objective(context, equation).store(call, "grad")
 
 
 @view("equation", "grads", syntax="name.grads[(t|g)]", example="eq.grads", options=VIEW_OPTIONS)
 def gradient_view(context: Context, equation: Equation, call: Call) -> Graph | Table:
     """The gradient of the objective function, summed over the observations."""
-    return scores(context, equation.usable).shown(call, "Gradients of the Objective Function")
+    return _of_objective(context, equation).shown(call, "Gradients of the Objective Function")
 
 
 @proc(

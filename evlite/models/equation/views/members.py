@@ -6,7 +6,7 @@ from evlite.models.equation.equation import Equation, last_equation
 from evlite.models.equation.parser import split_at_signs
 from evlite.models.equation.results import STATISTICS
 from evlite.models.equation.specification import series_in
-from evlite.models.equation.trees import written
+from evlite.models.equation.trees import coefficient_texts, variance_equation, written
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Vector
 from evlite.objects.table import Table
@@ -173,11 +173,18 @@ def representations(context: Context, equation: Equation, call: Call) -> Text:
     """The command, the equation in coefficients, and the equation with its estimates written in."""
     call.expect_no_arguments()
     sections = {
-        "Estimation Command:": command_text(equation),
-        "Estimation Equation:": in_coefficients(equation),
-        "Substituted Coefficients:": substituted(equation),
+        "Estimation Command:": [command_text(equation)],
+        "Estimation Equation:": _both_equations(equation, None),
+        "Substituted Coefficients:": _both_equations(equation, 12),
     }
-    return Text([line for title, text in sections.items() for line in (title, "=" * 25, text, "")][:-1])
+    return Text([line for title, lines in sections.items() for line in (title, "=" * 25, *lines, "")][:-1])
+
+
+def _both_equations(equation: Equation, digits: int | None) -> list[str]:
+    variance, mean = equation.estimated.specification.variance, written(equation, digits)
+    return (
+        [mean, "", variance_equation(variance, coefficient_texts(equation, digits))] if variance else [mean]
+    )
 
 
 @view("equation", "coeflabel", syntax="name.coeflabel", example="eq.coeflabel")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from evlite.errors import plural
+from evlite.errors import EvliteError, plural
 from evlite.graphs.distributions import histogram_panel
 from evlite.language import tree
 from evlite.language.parser import parse_expression
 from evlite.models.equation.equation import Equation, Fit
-from evlite.models.equation.observed import generalised_residuals, observed
+from evlite.models.equation.observed import observed, rebound
 from evlite.models.equation.regression import Observations
 from evlite.models.equation.specification import CONSTANT, series_in
 from evlite.models.equation.views.graphs import residual_graph
@@ -46,10 +46,19 @@ def make_residuals(context: Context, equation: Equation, call: Call) -> None:
         raise call.usage_error("makeresids takes one name.")
     with observed(context, fit) as (data, residuals):
         if call.flag("g"):
-            residuals = generalised_residuals(context, fit)
+            residuals = residuals * data.weights**2 * _densities(context, fit)
         elif call.flag("s"):
             residuals = _standardised(fit, data, residuals)
         store_series(context, names[0], data.over_page(context, residuals))
+
+
+def _densities(context: Context, fit: Fit) -> Floats:
+    from evlite.models.equation.methods.binary import link_at
+
+    if not fit.specification.link:
+        raise EvliteError("Only a binary model has generalised residuals.")
+    with rebound(context, fit) as bound, context.true_names():
+        return link_at(bound, fit.results.estimates.values)[1]
 
 
 def _standardised(fit: Fit, data: Observations, residuals: Floats) -> Floats:

@@ -93,6 +93,7 @@ def _declare(stem: str, family: Family) -> None:
     ):
         named_parameters(run, [first, *names], optional)
         bare = f" {letter}norm" if stem == "norm" and letter != "q" else ""
+        bare += " @clogit" * (letter + stem == "clogistic")
         example = ", ".join(filter(None, ("0.9" if letter == "q" else "1", family.example)))
         register(f"@{letter}{stem}{bare}", run, text.format(family.what), example, elementwise=True)
     if stem != "norm":  # @rnorm is nrnd

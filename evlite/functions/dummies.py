@@ -22,7 +22,7 @@ from evlite.objects.series import Series
 from evlite.objects.values import to_integer
 from evlite.runtime.context import Context, Value
 from evlite.runtime.registry import function
-from evlite.workfile.frequency import PER_YEAR, parse_days, parse_periods
+from evlite.workfile.frequency import PER_YEAR, parse_days
 
 MOST_DUMMIES = 10_000
 
@@ -30,13 +30,13 @@ MOST_DUMMIES = 10_000
 def _share(context: Context, first: str, last: str | None) -> Floats:
     """How much of each observation lies from the start of one date to the end of another, or onward."""
     calendar = context.page.calendar
-    if calendar.is_dated:
+    if calendar.is_dated and not (calendar.frequency == "a" and (first + (last or "")).isdigit()):
         start, stop = start_days(context), days_after(context)
         low = parse_days(first, calendar.frequency)[0]
         high = np.inf if last is None else parse_days(last, calendar.frequency)[1] + 1
     else:
-        start, stop, low = calendar.periods, calendar.periods + 1, parse_periods(first, "u")[0]
-        high = np.inf if last is None else parse_periods(last, "u")[0] + 1
+        start, stop, low = calendar.periods, calendar.periods + 1, calendar.periods_covered(first)[0]
+        high = np.inf if last is None else calendar.periods_covered(last)[0] + 1
     if high <= low:
         raise EvliteError(f'The dates "{first} {last}" are in the wrong order.')
     return np.maximum(np.minimum(stop, high) - np.maximum(start, low), 0) / (stop - start)

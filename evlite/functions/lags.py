@@ -76,7 +76,7 @@ def element(context: Context, x: Data, date: Value) -> Value:
     return x.element([context.page.calendar.row(date_text(date)) + 1])
 
 
-def _periods_in_year(context: Context) -> int:
+def periods_in_year(context: Context) -> int:
     frequency = context.page.calendar.frequency
     if frequency not in _IN_YEAR:
         raise EvliteError("This page has no number of periods in a year.", "Write it out: 100*(x/x(-4) - 1).")
@@ -85,8 +85,8 @@ def _periods_in_year(context: Context) -> int:
 
 def _declare_change(name: str, scale: float, span: str, text: str) -> None:
     def run(context: Context, x: Series) -> Series:
-        lag = _periods_in_year(context) if span == "year" else 1
-        power = _periods_in_year(context) if span == "annualised" else 1
+        lag = periods_in_year(context) if span == "year" else 1
+        power = periods_in_year(context) if span == "annualised" else 1
         return Series(scale * ((x.values / context.page.calendar.shift(x.values, -lag)) ** power - 1))
 
     register(name, run, text, "gdp", window=True)

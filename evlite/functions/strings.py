@@ -21,7 +21,7 @@ def left(text: str, count: int) -> str:
 
 
 @function("@str", example='@str(3.14159, "f.2")')
-def number_to_string(x: float, format: str = "g.10") -> str:
+def number_to_string(x: float | str, format: str = "g.10") -> str:
     """A number as a string, by default with 10 significant digits.
 
     A format is `[type][t][+][(][$][#][<|=][0][width][.precision][%][)]`. The types are g and z
@@ -29,7 +29,7 @@ def number_to_string(x: float, format: str = "g.10") -> str:
     i, h, o, b (whole, in base 10, 16, 8, 2). t separates thousands, `..` swaps the comma and the point,
     and brackets mark negatives. The width is the least, or after < the most, or after = exact.
     """
-    return format_number(x, format)
+    return x if isinstance(x, str) else format_number(x, format)
 
 
 @function("@val", example='@val("1.5")')

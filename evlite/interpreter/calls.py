@@ -4,7 +4,7 @@
 |---|---|
 | `Context` | the session, with no argument written |
 | `Draws` | the number of observations being generated, or None; no argument is written |
-| `float`, `int`, `str` | one of these. Given a series, alpha or matrix, the function is mapped over it |
+| `float`, `int`, `str` | one of these, or of a union. Given a series, alpha or matrix, it is mapped over |
 | `Series` | a series over the whole range; a number is spread out |
 | `Matrix` | any numeric matrix; a series or group gives its complete rows in the sample |
 | `Value` | whatever the argument is |
@@ -43,7 +43,12 @@ from evlite.runtime.registry import Entry
 from evlite.workfile.page import WorkfileObject
 
 READ_AS_SERIES = ("Series", "Data")
-_ONE_AT_A_TIME: dict[str, Callable[[Value], Any]] = {"float": to_number, "int": to_integer, "str": to_string}
+_ONE_AT_A_TIME: dict[str, Callable[[Value], Any]] = {
+    "float": to_number,
+    "int": to_integer,
+    "str": to_string,
+    "float | str": lambda value: value if type(value) is str else to_number(value),
+}
 
 
 @dataclass(frozen=True)

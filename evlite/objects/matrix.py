@@ -198,6 +198,7 @@ for _kind in (*MATRIX_KINDS.split(), "svector"):
     _size, _example = ("rows, columns", "3, 2") if _kind == "matrix" else ("n", "3")
     command(
         _kind,
+        *["vec"] * (_kind == "vector"),
         syntax=f"{_kind}({_size}) name [= expression]",
         example=f"{_kind}({_example}) m",
         declares=_kind,

@@ -119,9 +119,15 @@ class Calendar:
             return self.date_label(row)
         return f"{self.section_names[self.sections[row]]} - {self.date_label(row)}"
 
+    def periods_covered(self, date: str) -> tuple[int, int]:
+        """The first and last period of a date. A short year is meant as it stands if the page's are short."""
+        if self.frequency == "a" and date.strip().isdigit() and self.grid[0]:  # year 0 is a page to be
+            date = date.strip().zfill(4 if self.grid[0] < 100 else 2)
+        return parse_periods(date, self.frequency)
+
     def position(self, date: str, *, end: bool = False) -> int:
         """The index in `grid` where a date starts or ends. It may lie outside the grid."""
-        first, last = parse_periods(date, self.frequency)
+        first, last = self.periods_covered(date)
         if self.is_regular and (self.frequency in PER_YEAR or not self.is_dated):
             return (last if end else first) - int(self.grid[0])
         if end:
@@ -135,7 +141,7 @@ class Calendar:
         position = self.position(date)
         if not 0 <= position < len(self.grid):
             raise EvliteError(f"{date} is outside the workfile range, {self.range_text}.")
-        if not self.is_regular and self.grid[position] > parse_periods(date, self.frequency)[1]:
+        if not self.is_regular and self.grid[position] > self.periods_covered(date)[1]:
             raise EvliteError(f"This page has no observation for {date}.", "Its dates are irregular.")
         return position if self.sections is None else int(np.argmax(self.positions == position))
 

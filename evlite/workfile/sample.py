@@ -14,7 +14,7 @@ from evlite.errors import EvliteError
 from evlite.language.words import split_terms
 from evlite.numerics.arrays import Mask
 from evlite.workfile.calendar import Calendar
-from evlite.workfile.frequency import parse_periods, period_label, step, steps_between
+from evlite.workfile.frequency import period_label, step, steps_between
 from evlite.workfile.written_dates import days_covered
 
 _RANGE_ENDS = ("@first", "@last", "@firstmin", "@firstmax", "@lastmin", "@lastmax")
@@ -85,7 +85,7 @@ def parse_endpoint(
     if date.lower() in _RANGE_ENDS:
         period = int(calendar.grid[0 if date.lower().startswith("@first") else -1])
     else:
-        period = parse_periods(date, calendar.frequency)[end]
+        period = calendar.periods_covered(date)[end]
     if end and calendar.frequency == "d5":  # a weekend ends with the Friday before
         period -= max(period % 7 - 4, 0)
     return int(step(calendar.frequency, period, steps))
@@ -135,7 +135,7 @@ def _position(word: str, calendar: Calendar, number: Callable[[str], float], *, 
         return _range_end(date.lower(), calendar) + steps
     if not calendar.is_dated:  # the offset is part of the observation number
         return calendar.position(str(int(date) + steps), end=end)
-    period, (first, last) = parse_periods(date, calendar.frequency)[end], calendar.grid[[0, -1]].tolist()
+    period, (first, last) = calendar.periods_covered(date)[end], calendar.grid[[0, -1]].tolist()
     if steps and period > last:  # beyond the range an offset counts regular periods
         return len(calendar.grid) - 1 + steps_between(calendar.frequency, last, period) + steps
     if steps and period < first:

@@ -57,3 +57,17 @@ smpl @first+1 5
 ' check: @pagerange => "1 6"
 ' check: @sum(firms.wf1::id) => 2
 ' fails: =::gdp => valid EViews
+
+' A short year is meant as it stands on a page of such years, and otherwise lies near 2000.
+wfcreate a 0001 0012
+smpl 9 10
+' check: @pagesmplidx => 9 10
+' check: @sum(@after(10), "@all") => 3
+wfcreate a 2000 2012
+smpl 9 10
+' check: @pagesmpl => "2009 2010"
+vec(2) short = 1
+' check: @str("4") + @str(@sum(short)) + @str(@clogit(0)) => "420.5"
+
+wfcreate a 61 90
+' check: @pagerange => "1961 1990"

@@ -1,0 +1,1 @@
+"""Tests for unit roots and cointegration, and the simulated distributions of their statistics."""

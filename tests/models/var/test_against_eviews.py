@@ -140,3 +140,33 @@ def test_case(shared, name):
     if named := [check for check in case["checks"] if "name" in check]:
         for got, check in zip(NAMED[name](session, session.interpreter.find("t")), named, strict=True):
             assert_close(got, check["value"], check)
+
+
+# The rest are printed in the help of EViews 14, in its examples of VECs and of restricted VARs.
+LISTS = "1 2 m1 gdp tb3 @exogsr ppi @exoglr tb10y @exogboth urate"
+
+
+def test_a_restricted_vec(shared):
+    session = opened(shared, "us.csv", "m 1959M01 1995M04")
+    session.run(f"var u.ec(determ=csts) {LISTS}\nvar v\nv.append(coint) b(1,1)=1, b(1,2)=0.25, b(1,3)=0.5")
+    session.run(f"v.ec(determ=csts, restrict) {LISTS}")
+    assert session.eval("u.@cointvec(5,1)") == pytest.approx(-2.626517, abs=1e-6)
+    assert session.eval("v.@cointvec")[3:, 0] == pytest.approx([94.02222, -209.8535], rel=1e-6)
+    assert session.eval("v.@cointse(4,1)") == pytest.approx(18.4081, abs=1e-4)
+    assert 68.76786 in [round(x, 5) for x in session.interpreter.view_of("v").cells.values() if type(x) is float]
+
+
+def test_the_summary_of_all_cases(shared):
+    session = opened(shared, "us.csv", "m 1959M01 1995M04")
+    session.run(f"var v.ec {LISTS}\nfreeze(t) v.coint(determsummary)")
+    table = session.interpreter.get("t")
+    assert cells(table, [13, 14], range(2, 7)) == [[2, 3, 3, 3, 3]] * 2
+    akaike = [12.63906, 12.59869, 12.56945, 12.57102, 12.48747]
+    assert cells(table, [26], range(2, 7))[0] == pytest.approx(akaike, abs=1e-5)
+
+
+def test_the_criteria_of_a_restricted_var(shared):
+    session = opened(shared, "us.csv", "m 1959M01 1995M04")
+    session.run('smpl 1959 1989\nvar v.ls 1 4 ip m1 tb3 @restrict @vec(l1) = "na,0,0,na,na,0,na,na,na"')
+    found = [session.eval(f"v.@{name}") for name in ("detresid", "logl", "aic", "sc", "ncoefs")]
+    assert found == pytest.approx([0.314459, -1333.786, 7.444487, 7.826799, 36], rel=2e-6)

@@ -9,11 +9,17 @@ import numpy as np
 from evlite.errors import EvliteError, unsupported
 from evlite.models.equation.parser import regressor_list
 from evlite.models.equation.specification import CONSTANT
-from evlite.models.unit_roots.dickey_fuller import LAG_OPTIONS, RULE_HELP, Tested, refuse_panel
+from evlite.models.unit_roots.dickey_fuller import (
+    LAG_OPTIONS,
+    RULE_HELP,
+    Tested,
+    null_distribution,
+    refuse_panel,
+)
 from evlite.models.var import johansen
 from evlite.models.var.output import add_row, add_texts
 from evlite.models.var.specification import LIST_KEYWORDS, TREND, Specification, columns, design_of, sections
-from evlite.numerics.unit_roots.distributions import MOST_SERIES, dickey_fuller
+from evlite.numerics.unit_roots.distributions import MOST_SERIES
 from evlite.objects.group import Group, checked_list
 from evlite.objects.table import Table
 from evlite.runtime.call import Call
@@ -102,7 +108,7 @@ def _engle_granger(context: Context, call: Call, series: list[str], pieces: list
         tested = Tested(context, residuals, "RESID", 0, {})
         lags, how = tested.chosen_lags(call, "lagtype", others.shape[1])
         tau, z, count, numbers = _residual_test(tested, lags, call.flag("nodf"))
-        laws = [dickey_fuller(kind, min(trends, MOST_SERIES), powers, count) for kind in ("tau", "z")]
+        laws = [null_distribution(context, kind, trends, powers, count) for kind in ("tau", "z")]
         results.append((name, tau, laws[0].p_value(tau), z, laws[1].p_value(z)))
         details.append((*numbers, lags, count, trends))
     lines = [date_line(), f"Series: {' '.join(series)} ", *sample_lines(context, rows)]

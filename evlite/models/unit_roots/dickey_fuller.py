@@ -11,6 +11,13 @@ from evlite.models.equation.regression import Observations, regress
 from evlite.models.equation.results import Results
 from evlite.models.var.specification import design_of
 from evlite.numerics.arrays import Floats
+from evlite.numerics.unit_roots.distributions import (
+    MOST_SERIES,
+    SHORTEST_ALONE,
+    SHORTEST_IN_GROUP,
+    Distribution,
+    dickey_fuller,
+)
 from evlite.numerics.unit_roots.regressions import LagRule, dickey_fuller_columns, longest_lag
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -20,6 +27,7 @@ _RULES = {
     "sic": ("SIC", 1, False),
     "aic": ("AIC", 0, False),
     "hqc": ("HQ", 2, False),
+    "hq": ("HQ", 2, False),
     "msic": ("Modified SIC", 1, True),
     "maic": ("Modified AIC", 0, True),
     "msaic": ("Modified AIC", 0, True),
@@ -81,6 +89,14 @@ class Tested:
         lags = LagRule(criterion, modified, size).choose(design, data.dependent, len(self.terms))
         threshold = f"lagpval={size:g}, " if criterion is None else ""
         return lags, f"Automatic - based on {title}, {threshold}maxlag={longest}"
+
+
+def null_distribution(context: Context, statistic: str, series: int, terms: int, count: int) -> Distribution:
+    """That of the nearest case that was simulated."""
+    shortest = SHORTEST_ALONE if series == 1 else SHORTEST_IN_GROUP
+    if count < shortest:
+        context.warn(f"The p-values are those for {shortest} observations, and the test has only {count}.")
+    return dickey_fuller(statistic, min(series, MOST_SERIES), terms, max(count, shortest))
 
 
 def refuse_panel(context: Context, test: str) -> None:

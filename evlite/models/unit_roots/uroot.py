@@ -10,11 +10,16 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.models.equation.output import add_results
 from evlite.models.equation.regression import Observations, Results, regress
-from evlite.models.unit_roots.dickey_fuller import LAG_OPTIONS, RULE_HELP, Tested, refuse_panel
+from evlite.models.unit_roots.dickey_fuller import (
+    LAG_OPTIONS,
+    RULE_HELP,
+    Tested,
+    null_distribution,
+    refuse_panel,
+)
 from evlite.models.var.output import add_row, add_texts, save, whole_number
 from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.long_run import KERNELS, LongRun
-from evlite.numerics.unit_roots.distributions import dickey_fuller
 from evlite.numerics.unit_roots.regressions import detrended, kernel_variance, lagged, phillips_perron
 from evlite.objects.group import checked_list, data_matrix
 from evlite.objects.series import Series
@@ -26,6 +31,7 @@ from evlite.statistics.headings import PRINT_OPTION, PROBABILITY_FORMAT, headed_
 
 SIZES = (0.01, 0.05, 0.1)
 _EXOGENOUS = {"none": "None", "const": "Constant", "trend": "Constant, Linear Trend"}
+_SPELLINGS = {word: name for name in _EXOGENOUS for word in (name, name[0])} | {"constant": "const"}
 _KERNELS = {"bt": "bart", "pr": "parzen", "pz": "parzen", "qs": "quadspec"}
 _AUTOREGRESSIONS = {"ar": "OLS AR", "ardt": "OLS-detrended AR", "argls": "GLS-detrended AR"}
 # Kwiatkowski, Phillips, Schmidt and Shin (1992), table 1, by the number of deterministic terms.
@@ -41,7 +47,7 @@ OPTIONS = {
     "pp": "the Phillips-Perron test",
     "kpss": "the KPSS test, whose null hypothesis is stationarity",
     "exog=": "const (default), trend or none",
-    **{word: f"the same as exog={name}" for name in _EXOGENOUS for word in (name, name[0])},
+    **{word: f"the same as exog={name}" for word, name in _SPELLINGS.items()},
     "dif=": "test the first (1) or second (2) difference",
     **LAG_OPTIONS,
     "lagmethod=": RULE_HELP,
@@ -66,9 +72,11 @@ class Outcome:
     probability: float | None = None
     variances: tuple[tuple[str, float], ...] = ()
 
-    def judged(self, terms: int) -> Outcome:
+    def judged(self, tested: Tested) -> Outcome:
         """By Dickey and Fuller's distribution."""
-        law = dickey_fuller("tau", 1, terms, self.regression.summary.observations)
+        law = null_distribution(
+            tested.context, "tau", 1, len(tested.terms), self.regression.summary.observations
+        )
         return replace(
             self, critical=tuple(map(law.critical_value, SIZES)), probability=law.p_value(self.statistic)
         )
@@ -101,9 +109,9 @@ def unit_root_of(context: Context, call: Call) -> Table:
 def _run(context: Context, call: Call, values: Floats, name: str) -> Table:
     refuse_panel(context, "unit root")
     test = next((word for word in _TESTS if call.flag(word)), "adf")
-    exogenous = call.choice(
-        "exog", list(_EXOGENOUS), next((e for e in _EXOGENOUS if call.flag(e, e[0])), "const")
-    )
+    exogenous = _SPELLINGS[
+        call.choice("exog", list(_SPELLINGS), next(filter(call.flag, _SPELLINGS), "const"))
+    ]
     if exogenous == "none" and test in ("dfgls", "kpss"):
         raise EvliteError(f"The {test} test needs a constant.", "Use exog=const or exog=trend.")
     if (number := whole_number(call, -1, least=0)) >= 0:  # from before EViews 4: uroot(c,4)
@@ -162,7 +170,7 @@ def _augmented(tested: Tested, call: Call) -> Outcome:
     outcome = Outcome(
         "Augmented Dickey-Fuller", "t-Statistic", setting, results.estimates.statistics[0], results
     )
-    return outcome.judged(len(tested.terms))
+    return outcome.judged(tested)
 
 
 def _without_terms(tested: Tested, gls: bool) -> Tested:
@@ -222,7 +230,7 @@ def _phillips_perron(tested: Tested, call: Call) -> Outcome:
     slope, error = results.estimates.values[0], results.estimates.standard_errors[0]
     freedom = results.summary.degrees_of_freedom
     outcome.statistic = phillips_perron(slope, error, residuals, freedom, outcome.variances[-1][1])
-    return outcome.judged(len(tested.terms))
+    return outcome.judged(tested)
 
 
 def _kpss(tested: Tested, call: Call) -> Outcome:

@@ -55,7 +55,7 @@ class Paths:
 
     def add_errors(self, measure: Measure, kind: str) -> None:
         call, context = self.call, self.call.context
-        levels = [context.number(word) for word in call.option("cilevels", default="0.95").split()]
+        levels = [context.number(word) for word in call.option("cilevels").split() or ["0.95"]]
         if not all(0 < level < 1 for level in levels):
             raise EvliteError("cilevels= takes numbers between 0 and 1.")
         if kind == "a":

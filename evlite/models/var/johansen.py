@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from evlite.errors import EvliteError, unsupported
-from evlite.models.var.estimation import reduced_rank
-from evlite.models.var.output import add_errors, add_headings, add_row, add_texts, save, signed
+from evlite.models.var.error_correction import reduced_rank
+from evlite.models.var.output import add_errors, add_headings, add_row, add_texts, bare_values, save, signed
 from evlite.models.var.specification import (
     CASE_OPTIONS,
     CASES,
@@ -67,7 +67,7 @@ def rank_test(context: Context, var: Var, call: Call) -> Table:
 def johansen_test(context: Context, call: Call, given: Specification, text: str) -> Table:
     """`given` holds the series, and the defaults for what `text` and the options leave out."""
     pieces = sections(text, LIST_KEYWORDS)
-    counted = " ".join(call.options.positional) or call.option("lag")
+    counted = " ".join(bare_values(call)) or call.option("lag")
     if len(counted.split()) == 1:
         counted = f"{min(last := context.number(counted), 1):g} {last:g}"
     lags, rest = take_lags(f"{counted} {pieces[0][1]}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -134,14 +134,18 @@ def save(call: Call, option: str, values: Floats, kind: type[Matrix] = Matrix, s
         call.context.store(name + suffix, kind(np.array(values, dtype=float)))
 
 
-def whole_number(call: Call, default: int, least: int = 1) -> int:
-    """The number among the options. A word that names no object is an option that is not known."""
-    numbers = []
+def bare_values(call: Call) -> Iterator[str]:
+    """The options without a name. A word that names no object is an option that is not known."""
     for word in call.options.positional:
         if word.isidentifier() and call.context.find(word) is None:
             call.pass_over(word)
         else:
-            numbers.append(call.context.number(word))
+            yield word
+
+
+def whole_number(call: Call, default: int, least: int = 1) -> int:
+    """The one number among the options."""
+    numbers = [call.context.number(word) for word in bare_values(call)]
     if len(numbers) > 1 or any(not least <= number < 1e9 or number % 1 for number in numbers):
         raise call.usage_error(f"{call.entry.name} takes one whole number, {least} or more.")
     return int(numbers[0]) if numbers else default

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean, unsupported
-from evlite.models.var.estimation import centred, concentrated, solved
+from evlite.models.var.error_correction import centred, concentrated
+from evlite.models.var.estimation import solved
 from evlite.models.var.specification import Data, columns
 from evlite.models.var.var import Fit
 from evlite.numerics.arrays import Floats

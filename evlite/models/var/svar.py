@@ -63,6 +63,8 @@ class Model:
         **ITERATION_OPTIONS,
         "maxiter=": "the same as m=",
         "conv=": "the same as c=",
+        "trace=": "no effect",
+        "t=": "no effect",
         "fsign": "do not make the diagonals of S and B positive",
         "nostop": "if estimation fails, warn and go on; @svarcvgtype is then 4",
         **PRINT_OPTION,
@@ -172,6 +174,10 @@ def _old_short_run(context: Context, lines: list[str], series: list[str]) -> Mod
 
 def _estimate(context: Context, call: Call, fit: Fit, model: Model) -> Structure:
     fit.check_covariance()
+    if not model.names:
+        raise EvliteError(
+            "The restrictions leave nothing to estimate.", "For given shocks, use impulse(imp=user)."
+        )
     problem = Factorisation(
         fit.residual_covariance, np.nan_to_num(fit.multiplier), model.allowed, model.further
     )

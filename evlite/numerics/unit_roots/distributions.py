@@ -35,8 +35,6 @@ class Distribution:
 
 def dickey_fuller(statistic: str, series: int, terms: int, observations: int) -> Distribution:
     """Of "tau" or "z", for one series or the residuals of several, with 0 to 3 powers of time removed."""
-    if series > MOST_SERIES or observations < (SHORTEST_ALONE if series == 1 else SHORTEST_IN_GROUP):
-        return Distribution(np.full(len(SCORES), np.nan), -1)
     surface = _tables()[statistic][:, terms, series - 1]  # (powers of 1/T, scores)
     return Distribution(np.sort(np.polynomial.polynomial.polyval(1 / observations, surface)), -1)
 

@@ -127,9 +127,7 @@ class Factorisation:
             return None
         before = np.inf
         for _ in range(MOST_PENALTY_ROUNDS):
-            end = Iterated(start, 0, True)
-            if len(start):
-                end = gauss_newton(residuals, gradients, start, most_iterations - spent, tolerance)
+            end = gauss_newton(residuals, gradients, start, most_iterations - spent, tolerance)
             start, spent, violated = end.values, spent + end.iterations, self.violations(end.values)
             if (worst := np.abs(violated).max(initial=0)) < SATISFIED:
                 return float(np.sum(self.misfit(start) ** 2)), end._replace(iterations=spent)

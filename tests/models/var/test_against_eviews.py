@@ -153,7 +153,9 @@ def test_a_restricted_vec(shared):
     assert session.eval("u.@cointvec(5,1)") == pytest.approx(-2.626517, abs=1e-6)
     assert session.eval("v.@cointvec")[3:, 0] == pytest.approx([94.02222, -209.8535], rel=1e-6)
     assert session.eval("v.@cointse(4,1)") == pytest.approx(18.4081, abs=1e-4)
-    assert 68.76786 in [round(x, 5) for x in session.interpreter.view_of("v").cells.values() if type(x) is float]
+    assert 68.76786 in [
+        round(x, 5) for x in session.interpreter.view_of("v").cells.values() if type(x) is float
+    ]
 
 
 def test_the_summary_of_all_cases(shared):

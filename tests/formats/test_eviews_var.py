@@ -54,7 +54,7 @@ def test_a_vec_laid_out_as_eviews_does(session):
         values = np.array(values, dtype=float)
         put(offset, struct.pack("<ii8xi2x", *values.shape, values.size) + values.tobytes("F"))
     struct.pack_into("<hh18xi", raw, 378, 1, 1, fit.observations)
-    session.interpreter.store("stored", read_var(Block(memoryview(raw), Budget(10**6), 0, 1100, 0, 36), None))
+    session.interpreter.store("stored", read_var(Block(memoryview(raw), Budget(), 0, 1100, 0, 36), None))
     session.run("stored.forecast _a\nv.forecast _b\nstored.coint(save=a)\nv.coint(save=b)")
     assert_allclose(session["x_a"], session["x_b"])
     assert_allclose(session["a"], session["b"])

@@ -30,7 +30,7 @@ from evlite.models.var.specification import (
     check_residuals,
     chosen_case,
     sections,
-    take_lags,
+    written_terms,
 )
 from evlite.models.var.var import Relations, Var
 from evlite.numerics.arrays import Floats
@@ -63,7 +63,7 @@ _EC_OPTIONS = {
     syntax="name.ec(options) lag_pairs series [@ short_run] [@exoglr long_run] [@exogboth both]",
     example="v.ec(c,1) 1 2 cons income",
     options=_EC_OPTIONS,
-    reads=take_lags,
+    reads=written_terms,
     positional=True,
     shows="output",
 )
@@ -109,7 +109,7 @@ def error_correction(context: Context, var: Var, call: Call) -> None:
     example="varest 1 4 gdp m1",
     options={"method=": "ls (default) or ec", **_EC_OPTIONS, **LS_OPTIONS},
     positional=True,
-    reads=take_lags,
+    reads=written_terms,
 )
 def estimate_unnamed(context: Context, call: Call) -> Table:
     """Estimate a VAR or VEC without keeping it, and show the output."""

@@ -19,6 +19,7 @@ from evlite.models.var.specification import (
     sections,
     take_lags,
     with_lists,
+    written_terms,
 )
 from evlite.models.var.var import Fit, Relations, Var
 from evlite.numerics.arrays import Floats
@@ -63,7 +64,7 @@ def status_line(context: Context, end: Iterated) -> str:
     syntax="name.ls(options) lag_pairs series [@ exogenous] [@restrict restrictions]",
     example="v.ls 1 4 gdp m1 @ @trend",
     options=LS_OPTIONS,
-    reads=take_lags,
+    reads=written_terms,
     shows="output",
 )
 def least_squares(context: Context, var: Var, call: Call) -> None:

@@ -20,7 +20,7 @@ from evlite.models.equation.regression import Observations, checked_design
 from evlite.models.equation.specification import CONSTANT
 from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.least_squares import Design
-from evlite.objects.group import data_matrix
+from evlite.objects.group import data_matrix, listed_expressions
 from evlite.objects.series import Series
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -161,6 +161,12 @@ def take_lags(text: str) -> tuple[list[int] | None, str]:
         raise EvliteError(f"{max(numbers):g} lags are too many: the limit is {LONGEST_LAG:,}.")
     lags = sorted({lag for first, last in pairs for lag in range(int(first), int(last) + 1)} - {0})
     return lags if pairs else None, " ".join(words[len(numbers) :])
+
+
+def written_terms(text: str) -> list[tree.Node]:
+    """What `evlite check` can know of the arguments of ls and ec."""
+    pieces = sections(take_lags(text)[1], (*LIST_KEYWORDS, "@restrict"))
+    return [node for word, piece in pieces if word != "@restrict" for node in listed_expressions(piece)]
 
 
 def chosen_case(call: Call, default: str = "cbtn") -> str:

@@ -9,7 +9,6 @@ import numpy as np
 
 from evlite.errors import EvliteError, plural
 from evlite.language import tree
-from evlite.language.calculus import derivative
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_equation
 from evlite.models.coefficients import current_values, with_plain_indices
@@ -155,21 +154,27 @@ def _old_short_run(context: Context, lines: list[str], series: list[str]) -> Mod
     plain = [with_plain_indices(context, differences[index + 1]) for index in range(size)]
     used = sorted({int(name[2:-1]) - 1 for _, names in plain for name in names if name.startswith("C(")})
     unknowns = Unknowns(context, (count := max(used, default=0) + 1), {"c": np.arange(count)[:, None]})
-    errors = [tree.Name(f"@{letter}{index + 1}") for letter in "eu" for index in range(size)]
-    elements = np.zeros((2 * size, size, count + 1))
-    for row, (node, _) in enumerate(plain):
-        for column, error in enumerate(errors):
-            slope = derivative(node, error)
-            if slope is None or any(part in errors for part in tree.walk(slope)):
-                raise EvliteError(f"The restriction for @e{row + 1} is not linear in the errors.")
-            elements[column, row] = unknowns.linear(slope) * (1 if column < size else -1) + 0.0
-        if unknowns.linear(tree.rewrite(node, lambda part: tree.ZERO if part in errors else None)).any():
-            raise EvliteError(f"Each term of the restriction for @e{row + 1} must hold an @e or a @u.")
+    elements = np.stack([_weights_on_errors(unknowns, node, size) for node, _ in plain], axis=1)
     texts = ["Model: Ae = Bu where E[uu']=I", "Restriction Type: short-run text form", *lines, "where"]
     texts += [f"@e{index + 1} represents {name} residuals" for index, name in enumerate(series)]
     allowed = Affine(elements[..., -1].ravel(), elements.reshape(-1, count + 1)[:, used])
     names = [f"C({index + 1})" for index in used]
     return Model(allowed, np.empty((0, 4 * size**2 + 1)), [[text] for text in texts], False, True, names)
+
+
+def _weights_on_errors(unknowns: Unknowns, difference: tree.Node, size: int) -> Floats:
+    """(2 k, coefficients + 1): a row of A, then of B, in terms of the coefficients."""
+    errors: list[tree.Node] = [tree.Name(f"@{letter}{index + 1}") for letter in "eu" for index in range(size)]
+
+    def at(values: Floats) -> Floats:
+        return unknowns.linear(
+            tree.rewrite(difference, dict(zip(errors, map(tree.Number, values.tolist()), strict=True)).get)
+        )
+
+    weights, trial = np.array([at(unit) for unit in np.eye(2 * size)]), 2.0 + np.arange(2 * size)
+    if not np.allclose(at(trial), trial @ weights):
+        raise EvliteError("Each term of a restriction must be a multiple of one @e or @u.")
+    return np.vstack([weights[:size], 0.0 - weights[size:]])
 
 
 def _estimate(context: Context, call: Call, fit: Fit, model: Model) -> Structure:

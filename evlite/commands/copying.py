@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 
@@ -37,7 +38,7 @@ from evlite.workfile.page import Page, WorkfileObject
         "p": "skip names that exist",
         "protect": "the same",
         "g=": "of a group, copy the definition (l), the series (d) or both (b)",
-        "noerr": "no error if the source is missing",
+        "noerr": "pass over what is missing or cannot be copied",
     },
 )
 def copy(context: Context, call: Call) -> None:
@@ -77,7 +78,8 @@ def copy(context: Context, call: Call) -> None:
             link = item.link if source is target else None
             if call.flag("link") and present is not item:
                 link = link_to(context, source, old, target, call.options.text, matching)
-            context.store(name, _copied(call, name, item, present, carry, link))
+            with suppress(*[EvliteError] * call.flag("noerr")):
+                context.store(name, _copied(call, name, item, present, carry, link))
 
 
 def _place(context: Context, text: str) -> tuple[Page, str]:

@@ -16,7 +16,7 @@ from weakref import WeakKeyDictionary
 from numpy.typing import NDArray
 
 from evlite.commands import transfer
-from evlite.errors import EvliteError
+from evlite.errors import EvliteError, UnsupportedError
 from evlite.language.parser import parse_expression
 from evlite.language.tree import Node
 from evlite.language.words import STRING, split_equation, split_words
@@ -91,6 +91,11 @@ def _update(context: Context, column: Column, link: Link, name: str) -> None:
         if (values.dtype == object) != isinstance(column, Alpha):
             raise EvliteError("One holds numbers and the other strings.")
     except EvliteError as error:
+        if isinstance(error, UnsupportedError) or "::" in link.formula:  # as in a workfile that EViews saved
+            context.warn(
+                f"{name.upper()} cannot follow {link.formula}, and keeps its values. {error.problem}"
+            )
+            return
         context.warn(
             f"{name.upper()} cannot follow {link.formula or link.source}, and is NA. {error.problem}"
         )

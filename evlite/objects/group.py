@@ -77,7 +77,7 @@ def data_matrix(context: Context, expressions: list[str]) -> Floats:
 
 def _expand(context: Context, word: str) -> list[str]:
     if _is_pattern(context, word):
-        return [name.upper() for name in context.matching(word) if _is_data(context, name)]
+        return [name.upper() for name in context.matching(word) if isinstance(context.find(name), Column)]
     node = parse_expression(word)
     if isinstance(node, tree.Name | tree.Apply) and (group := _group_of(context, node)) is not None:
         return list(group.members)
@@ -104,10 +104,6 @@ def _is_pattern(context: Context, word: str) -> bool:
         return False
     factors = word.split("*")
     return not all(factor.isdigit() or (factor and context.find(factor)) for factor in factors)
-
-
-def _is_data(context: Context, name: str) -> bool:
-    return isinstance(context.find(name), Column) and name != "resid"
 
 
 def _each_lag(context: Context, node: tree.Node, span: tree.Special) -> list[tree.Node]:

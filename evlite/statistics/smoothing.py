@@ -17,6 +17,7 @@ from evlite.objects.values import to_integer, without_infinities
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import command, proc
+from evlite.runtime.scope import Slot
 from evlite.statistics.headings import PRINT_OPTION, add_formatted_row, date_line, dates_used, headed_table
 from evlite.workfile.frequency import PER_YEAR
 
@@ -99,7 +100,7 @@ def _smooth(call: Call, source: str, values: Floats, words: list[str]) -> Table 
     path[rows[0] :] = without_infinities(result.path)
     errors[rows] = (values - path)[rows]
     store_series(context, name, path)
-    store_series(context, "resid", errors)
+    context.put(Slot(context.page.objects, "resid"), Series(errors))
     if not (call.flag("p") or call.wants_output):
         return None
     lines = [

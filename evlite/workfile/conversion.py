@@ -72,7 +72,7 @@ def convert(
     method = Method.named([method]) if isinstance(method, str) else method
     if values.dtype == object:
         return _convert_strings(values, source, target, method)
-    if source.sections is not None and target.sections is not None and source.is_dated == target.is_dated:
+    if source.sections is not None and target.sections is not None and source.is_dated and target.is_dated:
         return _by_section(values, source, target, method)
     if not (source.is_dated and target.is_dated):
         rows = np.arange(len(target))

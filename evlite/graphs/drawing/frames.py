@@ -77,10 +77,10 @@ def fitted_note(note: Note, inches: float, size: float) -> Note:
 
     Programs choose sizes for EViews, which shrinks a whole picture to fit its window.
     """
-    if note.position not in ("top", "bottom"):
+    if note.position not in ("top", "bottom", *_CORNERS):
         return note
     lines, per_point = note.text.split("\n"), CHARACTER_WIDTH * (1.08 if note.font.bold else 0.95)
-    wanted = note.font.size or size
+    wanted = min(note.font.size or size, 3.5 * inches if note.position in _CORNERS else math.inf)
     size = min(wanted, max(inches / (per_point * max(1, *map(len, lines))), size, min(wanted, 2 * inches)))
     room = max(int(inches / (per_point * size) + 1e-6), 12)
     text = "\n".join(line if len(line) <= room else textwrap.fill(line, room) for line in lines)

@@ -44,6 +44,8 @@ series b1
 group both a* and *1
 group only a* b* not *2
 ' check: both.@members + "," + only.@members => "A1,A1 B1"
+group fitting re*
+' check: fitting.@members => "RESID"
 series uk_m = 1
 rename *_* **z
 ' check: ukmz(1) => 1

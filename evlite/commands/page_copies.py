@@ -95,6 +95,8 @@ def identifier_values(context: Context, page: Page, terms: list[str], sample: st
                 values[name] = column_values(context, name)[rows]
             else:
                 raise EvliteError("Identifiers must be series or alphas.")
+    if not values:
+        raise EvliteError("Identifiers must be series or alphas.")
     return values
 
 

@@ -96,7 +96,8 @@ def stack_page(context: Context, call: Call) -> None:
         values = _joined(base, [columns[members[each]].values if each in members else blank for each in ids])
         _put(page, base.replace("?", call.option("?", "idreplace").lower()), column_of(values), hint)
     is_linked = workfile_name(call.option("wf")).lower() in ("", context.workfile.name.lower())
-    matching = f"{'@date' if source.calendar.is_dated else '@obsnum'} {_OBSERVATION_ID}"
+    own_id = "@date" if source.calendar.is_dated else f"@obsnum{source.calendar.days[0] - 1:+}"
+    matching = f"{own_id} {_OBSERVATION_ID}"
     for name in (name for name in simple if name not in used or name in patterns):
         link = link_to(context, source, name, source, matching=matching) if is_linked else None
         repeated = np.tile(columns[name].values, len(ids))

@@ -39,7 +39,7 @@ def curves(spec: Setting, x: Floats, y: Floats) -> list[Curve]:
         raise EvliteError(f"{spec.name} needs two observations with different values on the horizontal axis.")
     grid = np.linspace(x.min(), x.max(), int(spec.option("ngrid", spec.option("neval", 100, 2, 1e4), 2, 1e4)))
     if spec.name == "cellipse":
-        return [tuple(curve_fits.ellipse(x, y, level, "c" in options)) for level in _levels(spec)]  # type: ignore[misc]
+        return [tuple(curve_fits.ellipse(x, y, level, "c" in options)) for level in _levels(spec)]
     if spec.name == "orthreg":
         return [(grid, curve_fits.principal_axis(x, y, grid))]
     if spec.name in ("kernfit", "nnfit"):

@@ -56,7 +56,7 @@ def sort(context: Context, graph: Graph, call: Call) -> None:
 
 def _series(panel: Panel) -> list[tuple[str, Floats]]:
     """The values of each of the panel's names that is drawn."""
-    found = {}
+    found: dict[int, Floats] = {}
     for trace in (trace for trace in panel.traces if trace.series):
         first = trace.lower if trace.x is None else trace.x
         found |= {trace.series[0]: trace.y if first is None else first, trace.series[-1]: trace.y}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +45,7 @@ class Column(WorkfileObject):
 
     values: NDArray[Any]
     link: Link | None = field(default=None, kw_only=True)
-    basis: object = field(default=None, init=False, repr=False)  # what a link last read; it is not saved
+    basis = cast(object, None)  # what a link last read; no field, since it is neither saved nor compared
 
     def check_editable(self) -> None:
         if self.link is not None:

@@ -48,7 +48,7 @@ def resample(context: Context, item: Series | Group, call: Call) -> None:
     )
     if not (weights[drawn_from] >= 0).all():
         raise EvliteError("The weights cannot be negative or NA in the sample.")
-    gaps = np.isnan(data).any(axis=1) & (call.flag("dropna", "fixna") and not is_plain)
+    gaps = np.asarray(np.isnan(data).any(axis=1)) & (call.flag("dropna", "fixna") and not is_plain)
     fixed = gaps & drawn_from & filled & call.flag("fixna")
     if block > 1 and call.flag("fixna"):
         raise EvliteError("Blocks cannot go with fixna.", "Use dropna.")

@@ -46,3 +46,8 @@ pageappend(smpl="2004 2005", wfid=added) more
 pageappend(match) w\again
 ' check: world => 100 7 NA NA 100 7
 ' check: @isobject("us_gdp") => 0
+
+wfcreate u 0 1
+series x = @obsnum
+pagestack a b @ x
+' check: x => 1 2 1 2

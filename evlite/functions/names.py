@@ -49,7 +49,7 @@ def lookup(context: Context, patterns: str, types: str = "", attributes: str = "
     """The names that fit any of some patterns with * and ?, perhaps only those of some object types.
 
     `attributes` such as "source=O* units=" keep the objects that have any of them. With `literal`,
-    a * there is no wildcard.
+    a * there is no wildcard. No wildcard finds RESID.
     """
     kinds = " ".join(_FAMILIES.get(kind, kind) for kind in types.lower().split()).split()
     for kind in kinds:
@@ -67,7 +67,8 @@ def lookup(context: Context, patterns: str, types: str = "", attributes: str = "
         )
         return (not kinds or "*" in kinds or item.kind in kinds) and (has_label or not wanted)
 
-    names = dict.fromkeys(name for pattern in patterns.split() for name in context.matching(pattern))
+    found = ((name, pattern) for pattern in patterns.lower().split() for name in context.matching(pattern))
+    names = dict.fromkeys(name for name, pattern in found if name != "resid" or pattern == name)
     return " ".join(name.upper() for name in names if is_kept(context.get(name)))
 
 

@@ -62,7 +62,7 @@ class _Builder(threading.local):
         return tree.Apply(parts[0], parts[1] if len(parts) > 1 else ())
 
     def member(self, parts: list[Any]) -> Node:
-        return tree.Member(parts[0], "@" + parts[1].lstrip(".@").lower())  # eq.c(1) is eq.@c(1)
+        return tree.Member(parts[0], "@" + parts[1].lstrip(".@").lower())  # the @ may be left out
 
     def span(self, parts: list[Any]) -> Node:
         return tree.Special("span", (tree.ZERO, *parts)[-2:])

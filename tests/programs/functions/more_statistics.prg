@@ -27,7 +27,8 @@ group g x k
 ' check: @obsnum(-1) => NA 1 2 3 4 5
 ' check: @wexpand(x, k > 0, "1 2") => """X=2 AND (K > 0)=1"" ""X=4 AND (K > 0)=0"""
 group kept @expand(x, k > 2, @drop(*, 1))
-' check: kept.@count => 3
+' check: kept.count => 3
+' check: @wlookup("*", "series") => "GAPS K X"
 smpl 1 2
 ' check: @fill(@rows(x), @norm(x), @rows(@outer(x, x))) => 6 5 6
 

@@ -17,6 +17,7 @@ EXAMPLES = {
     "latent_risk 20": (["Convergence achieved", "Of 20 starts, 20 converged"], 0),
     "latent_risk_builtin": (["Of 1000 starts", "Optimum"], 0),
     "latent_risk_interventions": (["Convergence achieved", "Box-Ljung Q(15)", "DRIVERS_FORECAST"], 1),
+    "petrol_tax": (["Convergence achieved", "3 Simultaneous Equations", "SPARED"], 1),
     "components": (["Convergence achieved", "CYCLE period"], 1),
 }
 

@@ -1,0 +1,1 @@
+"""What programs call to build a model, set its scenarios and solve it."""

@@ -61,6 +61,20 @@ _DEFINED = {
     "@factlog": "@gammalog(a + 1)",
     "@nan": "@recode(@isna(a), b, a)",
     "@clogistic": "@logit(a)",
+    "@fact": "@gamma(a + 1)",
+    "@betalog": "@gammalog(a) + @gammalog(b) - @gammalog(a + b)",
+    "@cextreme": "1 - exp(-exp(a))",
+    "@dextreme": "exp(a - exp(a))",
+    "@dlogistic": "@logit(a)*@logit(-a)",
+    "@dlaplace": "exp(-abs(a))/2",
+    "@dtdist": "(1 + a^2/b)^(-(b + 1)/2)/@sqrt(b)/exp(@betalog(b/2, 0.5))",
+    "@dged": "b/2*exp(@gammalog(3/b)/2 - 1.5*@gammalog(1/b) - (a^2*@gamma(3/b)/@gamma(1/b))^(b/2))",
+    "@dgamma": "@recode(a > 0, exp((e - 1)*log(a/b) - a/b - @gammalog(e))/b, 0)",
+    "@dchisq": "@dgamma(a, 2, b/2)",
+    "@dexp": "(a >= 0)*exp(-a/b)/b",
+    "@dweib": "@recode(a > 0, e/b*(a/b)^(e - 1)*exp(-(a/b)^e), 0)",
+    "@dlognorm": "@recode(a > 0, @dnorm((log(a) - b)/e)/(a*e), 0)",
+    "@dpoisson": "exp(a*log(b) - b - @factlog(a))",
 }
 
 _CHOICES = ("@recode", "@iff")

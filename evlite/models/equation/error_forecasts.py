@@ -52,14 +52,13 @@ def conditional(
     if degree:
         with rebound(context, fit) as bound:
             first, stop = int(bound.rows[0]), int(bound.rows[-1]) + 1
+        start = rows[0] if dynamic else rows[np.argmax(~np.isnan(filtered[rows]))]
         if available:
-            stop = min(stop, rows[0]) if dynamic else rows[-1] + 1
-        if first <= rows[0] and first < stop:
-            shocks[room + first - degree : room + first] = innovations(
-                filtered[first:stop], ma, arma.backcasts
-            )[:degree]
-        start = first if first <= rows[0] else rows[np.argmax(~np.isnan(filtered[rows]))]
-        rows = np.arange(rows[0] if dynamic and first > rows[0] else start, rows[-1] + 1)
+            stop = min(stop, start) if dynamic else rows[-1] + 1
+        if first <= start and first < stop:  # a forecast that starts earlier has no backcast
+            early = innovations(filtered[first:stop], ma, arma.backcasts)[:degree]
+            shocks[room + first - degree : room + first] = early
+        rows = np.arange(min(first, start), rows[-1] + 1)
     rows = rows[np.isfinite(calendar.shift(np.zeros(len(calendar)), 1 - len(ar))[rows])]
     predictions = predict(errors, shocks, (rows + room).tolist(), np.pad(wanted & dynamic, (room, 0)), ar, ma)
 

@@ -97,7 +97,7 @@ class Forecaster:
                 self._skip_missing_start()
             inside, expected = context.mask(), self._expected_error()
             right = Binary("+", self.right, tree.Name(EXPECTED_ERROR))
-            with self._holding(EXPECTED_ERROR, expected.values), self._on_path(right) as path:
+            with holding(self.context, EXPECTED_ERROR, expected.values), self._on_path(right) as path:
                 if self.whole or path is None:
                     values = context.series(right if self.whole else self.solved(right))
                 else:
@@ -129,26 +129,13 @@ class Forecaster:
         return error_forecasts.conditional(context, fit, wanted, request.dynamic, request.available)
 
     @contextmanager
-    def _holding(self, name: str, values: Floats) -> Iterator[None]:
-        """For a while, let a name stand for these values."""
-        slot = self.context.slot(name)
-        before, slot.objects[slot.key] = slot.get(), Series(values)
-        try:
-            yield
-        finally:
-            if before is None:
-                del slot.objects[slot.key]
-            else:
-                slot.objects[slot.key] = before
-
-    @contextmanager
     def _on_path(self, right: Node) -> Iterator[Floats | None]:
         """For a while, let the dependent series hold its dynamic forecasts."""
         if not (self.request.dynamic and self.name):
             yield None
             return
         path = self.context.series(self.name).copy()
-        with self._holding(self.name, path):
+        with holding(self.context, self.name, path):
             self.context.assign(self.name, str(self.solved(right)))
             yield self.context.series(self.name)
 
@@ -200,6 +187,20 @@ class Forecaster:
             if self.whole:
                 left_side = left_side._replace(lags=lag_slopes(lambda: context.series(right), path, rows))
         return system.dynamic(rows, series, left_side if self.whole else series)
+
+
+@contextmanager
+def holding(context: Context, name: str, values: Floats) -> Iterator[None]:
+    """For a while, let a name stand for these values."""
+    slot = context.slot(name)
+    before, slot.objects[slot.key] = slot.get(), Series(values)
+    try:
+        yield
+    finally:
+        if before is None:
+            del slot.objects[slot.key]
+        else:
+            slot.objects[slot.key] = before
 
 
 def _with_statistics_fixed(context: Context, node: Node) -> Node:

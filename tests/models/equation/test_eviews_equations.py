@@ -22,7 +22,7 @@ def estimated(shared, name):
     folder = shared / "eviews-results" / "equations"
     case, session = json.loads((folder / f"{name}.json").read_text()), evlite.Session(quiet=True)
     session.run(f"wfcreate {case['workfile']}")
-    data = pd.read_csv(folder / case["data"], float_precision="round_trip")
+    data = pd.read_csv(folder / case["data"])
     for column in data.columns[1:]:
         session[column] = data[column].to_numpy(float)
     session.run(f"smpl {case['sample']}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from evlite.runtime import registry
 from evlite.runtime.call import Call, parse_options
 from evlite.runtime.context import Context
 from evlite.statistics.headings import dates_used
+from evlite.workfile.sample import Sample
 
 COMMON_OPTIONS = {
     "coef=": "the coef vector for a list of regressors; c by default",
@@ -115,16 +117,26 @@ def _as_before(equation: Equation, call: Call) -> tuple[str, Call]:
     return equation.text, call
 
 
-def estimate_again(context: Context, equation: Equation, text: str, rows: Rows) -> Estimation:
-    """Another specification by the equation's method and options, on some rows of the current sample."""
-    name = equation.usable.results.method
-    entry = registry.lookup("proc", name, "equation")
-    call = Call(context, entry, parse_options(equation.options, entry), "")
-    dates = np.zeros(len(context.page), dtype=bool)
+def within(context: Context, rows: Rows) -> AbstractContextManager[None]:
+    """For a while, make these rows the sample."""
+    dates, before = np.zeros(len(context.page), dtype=bool), context.page.sample
     dates[rows] = True
-    sample = replace(context.page.sample, dates=dates, pairs=dates_used(context, rows))
-    with context.sampled(sample), context.true_names():
-        return _methods[name](context, call, text)
+    # Rows of the current sample are described by its own pairs and condition, cut to their ends.
+    inside = before if before.dates[rows].all() else Sample(dates, "")
+    with context.sampled(inside):
+        return context.sampled(Sample(dates, dates_used(context, rows), inside.condition))
+
+
+def estimate_on(context: Context, method: str, options: str, text: str, rows: Rows) -> Estimation:
+    """Estimate on some rows, and leave no trace in the workfile."""
+    entry = registry.lookup("proc", method, "equation")
+    with within(context, rows), context.true_names():
+        return _methods[method](context, Call(context, entry, parse_options(options, entry), ""), text)
+
+
+def estimate_again(context: Context, equation: Equation, text: str, rows: Rows) -> Fit:
+    """By the equation's own method and options."""
+    return estimate_on(context, equation.usable.results.method, equation.options, text, rows).fit
 
 
 def lists_of(call: Call, text: str, most: int) -> list[str]:

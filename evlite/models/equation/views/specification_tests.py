@@ -49,7 +49,7 @@ def with_regressors(context: Context, equation: Equation, regressors: list[str],
     ]
     words += [f"{term.kind}({term.lag})" for term in specification.arma.terms] if specification.arma else []
     text = " @ ".join([" ".join(words), *split_at_signs(equation.text)[1:]])
-    return estimate_again(context, equation, text, rows).fit
+    return estimate_again(context, equation, text, rows)
 
 
 def plain_regressors(fit: Fit) -> list[str]:

@@ -92,7 +92,7 @@ def _on_rows(context: Context, equation: Equation, data: Observations, rows: Row
     fit = equation.estimated
     if fit.results.method == "ls" and fit.specification.is_listed and not fit.specification.arma:
         return regress(context, "", fit.labels, data.only(np.isin(data.rows, rows)))  # with the same weights
-    return estimate_again(context, equation, equation.text, rows).fit.results
+    return estimate_again(context, equation, equation.text, rows).results
 
 
 def _pooled(whole: Results, parts: list[Results]) -> Results:

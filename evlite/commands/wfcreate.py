@@ -34,7 +34,8 @@ def described_page(call: Call, words: list[str]) -> Page:
         raise call.usage_error(f"{call.entry.name} needs a frequency, a start and an end.")
     if any(word.lower().startswith(("@first", "@last")) for word in words):
         raise EvliteError("A new page has no @first or @last yet.", "Give its dates, as in: q 1990 2020")
-    blank = Calendar(frequency, np.zeros(1, dtype=np.int64))
+    # After a start such as 1, an end of 10 is the year 10 and not 2010.
+    blank = Calendar(frequency, np.array([int(frequency == "a" and len(words[1]) == 1)]))
     first = parse_endpoint(words[1], blank, context.number)
     if words[2].startswith("+"):
         calendar = Calendar.regular(frequency, first, _count(context, words[2]) + 1)

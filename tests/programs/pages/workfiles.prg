@@ -25,3 +25,6 @@ close @all
 wfclose(noerr)
 ' fails: wfcreate d7 9999 +1000 => years 1 to 9999
 ' fails: wfcreate a 2000 2010 1e9 => cannot have
+
+wfcreate a 1 10
+' check: @obsrange => 10

@@ -24,6 +24,7 @@ class TerminalConsole(Console):
         self.draws_graphs = sys.stdout.isatty()
         self.can_ask = sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
         self._busy = False
+        self._bars: list[Any] = []  # the one that is showing, if any
 
     def show(self, view: WorkfileObject, name: str = "") -> None:
         if not self.draws_graphs:  # a file of results gets a line that names the graph
@@ -45,13 +46,32 @@ class TerminalConsole(Console):
     def write(self, text: str) -> None:
         print(text, flush=True)
 
+    def tell(self, text: str) -> None:
+        with self._without_bar():
+            super().tell(text)
+
+    def ask(self, question: str) -> str:
+        with self._without_bar():
+            return super().ask(question)
+
+    @contextmanager
+    def _without_bar(self) -> Iterator[None]:
+        """It would draw itself over a dialog."""
+        for bar in self._bars:
+            bar.stop()
+        try:
+            yield
+        finally:
+            for bar in self._bars:
+                bar.start()
+
     @contextmanager
     def progress(self, label: str, total: int) -> Iterator[Callable[[int], None]]:
         if not self.shows_progress or self._busy:
             yield lambda done: None
             return
         due = time.monotonic() + PATIENCE
-        bars: list[Any] = []
+        bars = self._bars
 
         def report(done: int) -> None:
             if not bars and time.monotonic() >= due:
@@ -62,6 +82,7 @@ class TerminalConsole(Console):
 
         self._busy = True
         with ExitStack() as stack:
+            stack.callback(bars.clear)
             stack.callback(setattr, self, "_busy", False)
             yield report
 

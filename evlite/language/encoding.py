@@ -104,7 +104,11 @@ def _line_text(line: bytes) -> str:
     try:
         return line.decode()
     except UnicodeError:
-        return line.removeprefix(codecs.BOM_UTF8).decode(_usual_code_page(), errors="replace")
+        text = line.decode(errors="replace")
+    strays, high = text.count("\ufffd"), sum(not char.isascii() for char in text)
+    if high > 3 * strays:  # UTF-8 but for a stray byte
+        return text
+    return line.removeprefix(codecs.BOM_UTF8).decode(_usual_code_page(), errors="replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -249,6 +249,7 @@ def test_programs_in_any_encoding(session, tmp_path, encoding, end):
 
 def test_mixed_and_named_encodings(opened):
     assert decode("é\n".encode("utf-8-sig") + "è".encode("cp1252")) == "é\nè"
+    assert decode("Münî çé".encode() + b"\xff") == "Münî çé\ufffd"
     assert opened("ввп\n5\n".encode("cp1251"), "encoding=cp1251")["ввп"].tolist() == [5]
 
 

@@ -115,22 +115,21 @@ def _arrays(
     if frame is None:
         return None
     arrays = [column.to_numpy() for _, column in frame.items()]
-    for array, is_numeric in zip(arrays, numeric, strict=True):
-        if array.dtype.kind in "iu" and array.max() > 2**53:  # perhaps identifiers, which floats would merge
-            return None
-        if (
-            array.dtype == object
-            and not layout.decimal
-            and decimal_mark(_cells(array)) not in ("", mark or ".", mark or ",")
-        ):
-            return None
-        if (
-            array.dtype == object
-            and is_numeric
-            and not all(is_number(cell) or reader.is_missing(cell) for cell in set(_cells(array)))
-        ):
-            return None
-    return arrays
+    stated = mark if not layout.decimal else ""
+    belied = any(
+        _belies(array, is_numeric, stated, reader) for array, is_numeric in zip(arrays, numeric, strict=True)
+    )
+    return None if belied else arrays
+
+
+def _belies(array: NDArray[Any], is_numeric: bool, mark: str, reader: CellReader) -> bool:
+    """Whether a column goes against the guesses that it holds numbers, and that `mark` is the decimal one."""
+    if array.dtype != object:  # long integers may be identifiers, which floats would merge
+        return array.dtype.kind in "iu" and bool(array.max() > 2**53)
+    if is_numeric and not all(is_number(cell) or reader.is_missing(cell) for cell in set(_cells(array))):
+        return True
+    other = {".": ",", ",": "."}.get(mark, "")
+    return bool(other) and decimal_mark(cell for cell in array.tolist() if other in str(cell)) == other
 
 
 def _looks_numeric(column: Sequence[Cell], reader: CellReader) -> bool:
@@ -176,6 +175,8 @@ def _cells(array: NDArray[Any]) -> list[Cell]:
 
 def _has_untidy_rows(arrays: list[NDArray[Any]], layout: Layout) -> bool:
     """Whether there may be footnotes or blank rows, which the careful reader tells from missing values."""
+    if str(arrays[0][-1]).lower() == "total":
+        return True
     if not any(is_value(cell) for array in arrays for cell in _cells(array[-1:]) if cell == cell):
         return True
     blank = np.arange(len(arrays[0]) if layout.heading_rows is None else 0)

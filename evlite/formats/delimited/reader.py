@@ -137,7 +137,7 @@ def _is_one_column(sample: list[str], delimiter: str) -> bool:
     """Whether the delimiter occurs only inside values such as 1,5 or 1 234, under a single heading."""
     body = [line.strip() for line in sample[1:]]
     whole = all(line.lower() in MISSING or is_value(line) for line in body)
-    return whole and not any(char in sample[0].strip() for char in delimiter)
+    return whole and not any(char in sample[0].rstrip().lstrip(" ") for char in delimiter)
 
 
 def _squared(grid: Grid, layout: Layout) -> Grid:

@@ -20,8 +20,6 @@ SMALL = 500_000  # a rectangle that may be as empty as it likes
 MOST_SPARSE_CELLS, SPARSE = 5_000_000, 20  # a larger one needs a value in every so many cells
 FAR = 1000  # empty rows or columns that part a stray cell from the table
 
-_REFERENCE = re.compile(rf'<{PREFIX}c r="([A-Z]{{1,3}})([0-9]{{1,7}})"')
-_ANY_CELL = re.compile(rf"<{PREFIX}c[\s/>]")
 _VALUE = re.compile(rf"<{PREFIX}(?:v|is)\b[^<>/]*>(?!</)")
 _ODS_VALUE = re.compile(r"value-type=|<text:p")
 
@@ -30,13 +28,7 @@ Place = tuple[int, int]  # row and column, from 1
 
 def trimmed(text: str, area: Range, warn: Warn) -> str | None:
     """A mostly empty xlsx sheet with only the values in `area`, less any strays. None for any other."""
-    references = _REFERENCE.findall(text)
-    if references and len(references) == len(_ANY_CELL.findall(text)):
-        rows = max(int(row) for _, row in references)
-        size = rows * max(map(column_number, {letters for letters, _ in references}))
-        if size <= SMALL or size <= min(SPARSE * len(_VALUE.findall(text)), MOST_CELLS):
-            return None
-    if not (data := markup.first("sheetData", text)):
+    if _is_compact(text) or not (data := markup.first("sheetData", text)):
         return None
     cells = {
         (row, column): cell
@@ -58,6 +50,16 @@ def trimmed(text: str, area: Range, warn: Warn) -> str | None:
         by_row.setdefault(place[0], []).append(written(cell_tag, attributes, cells[place]["content"]))
     content = "".join(written(row_tag, f' r="{row}"', "".join(each)) for row, each in by_row.items())
     return markup.replaced(data, written(tag_like(data, "sheetData"), "", content))
+
+
+def _is_compact(text: str) -> bool:
+    """A quick look, which settles it for the sheets that Excel itself writes."""
+    references = re.findall(r'<c r="([A-Z]{1,3})([0-9]{1,7})"', text)
+    if not references or len(references) != sum(text.count(f"<c{after}") for after in " />\n\r\t"):
+        return False
+    rows, columns = max(int(row) for _, row in references), {letters for letters, _ in references}
+    values = text.count("</v>") + text.count("</is>")
+    return rows * max(map(column_number, columns)) <= max(SMALL, min(SPARSE * values, MOST_CELLS))
 
 
 def _size(places: list[Place]) -> int:

@@ -176,9 +176,10 @@ def _weigh_year_first(
         return
     known = days[usual][~np.isnan(days[usual])].astype(np.int64)
     at_edges = (periods_of("m", known - 1) != periods_of("m", known + 1)).all()  # of their months
-    is_tighter = scores["ymd"] != scores[usual] or np.ptp(days["ymd"]) < np.ptp(known)
-    if at_edges or not (has_dashes and len(known) > 2 and _is_ordered(days["ymd"]) and is_tighter):
+    if at_edges or not (has_dashes and len(known) > 2 and _is_ordered(days["ymd"])):
         del scores["ymd"]
+    elif scores["ymd"] == scores[usual]:
+        scores["ymd"] = scores["ymd"] if np.ptp(days["ymd"]) < np.ptp(known) else ()
 
 
 def _is_ordered(days: Floats) -> bool:
@@ -198,7 +199,7 @@ def _unswapped(written: dict[str, Written], found: dict[str, Written]) -> tuple[
         return written, ""
     swapped = written | {text: Written("day", d.year, d.second, d.first) for text, d in taken.items()}
     before, after = (np.array(list(map(_day, each.values()))) for each in (written, swapped))
-    if (_is_ordered(after), -np.ptp(after)) <= (_is_ordered(before), -np.ptp(before)):
+    if not (_is_ordered(after), -np.ptp(after)) > (_is_ordered(before), -np.ptp(before)):  # or NaN
         return written, ""
     example = next(text for text, date in taken.items() if date.first != date.second)
     return (

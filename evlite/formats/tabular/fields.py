@@ -115,7 +115,11 @@ def _observations(body: Grid, layout: Layout, has_date_heading: bool, warn: Warn
         kept = [index for index in kept if index not in blank]
         if not (dated or has_date_heading):
             warn(f"Row {body.lines[min(blank)]} is empty and was skipped. To read it as NA, give colhead=.")
-    return body.take(kept[layout.observations])
+    kept = kept[layout.observations]
+    if len(kept) > 2 and not (dated or has_date_heading) and cell_text(rows[kept[-1]][0]).lower() == "total":
+        line = body.lines[kept[-1]]
+        warn(f"The total in row {line} is an observation. To drop it, add lastobs={len(kept) - 1}.")
+    return body.take(kept)
 
 
 def _is_footnote(row: Row, first: Row, layout: Layout) -> bool:

@@ -72,7 +72,13 @@ class Shape:
             valued = [index for index in valued if index > self._periods[0]] or valued
         lower = valued[len(valued) // 2 :]
         counts = [Counter(column) for column in zip(*(self._kinds[index] for index in lower), strict=True)]
-        self._valued = [i for i, n in enumerate(counts) if n[Kind.NUMBER] + n[Kind.DATE] >= n[Kind.WORD]]
+        self._valued = [i for i, n in enumerate(counts) if _holds_values(n)]
+        if self._periods:  # a column between two periods holds flags
+            heading = self._rows[self._periods[0]]
+            self._valued = [
+                i for i in self._valued if not (i and heading[i] == "" and is_value(heading[i - 1]))
+            ]
+        self._has_labels = 0 not in self._valued
         self._numeric = {i for i, n in enumerate(counts) if n[Kind.NUMBER] and not n[Kind.DATE]}
         used = [i for i, n in enumerate(counts) if 2 * n[Kind.EMPTY] <= len(lower)]
         dates = sum(take_apart(cell_text(self._rows[i][used[0]])) is not None for i in lower) if used else 0
@@ -95,9 +101,8 @@ class Shape:
             )
             headed.append(roles[-1] is Role.HEADING or (headed[-1] and roles[-1] is not Role.OBSERVATION))
         below = list(accumulate(role.value for role in reversed(roles)))[::-1]
-        bonus = (
-            _HEADED if self._width > 1 else _HEADED / 2
-        )  # in one column, any stray word looks like a heading
+        # In one column, any stray word looks like a heading.
+        bonus = _HEADED if self._width > 1 else _HEADED / 2
         candidates = [index for index, role in enumerate(roles) if role.value > 0] or [0]
         start = max(candidates, key=lambda index: below[index] + bonus * headed[index])
         return Place(start, self.key, next((index for index in periods[::-1] if index < start), None))
@@ -107,9 +112,8 @@ class Shape:
 
         The same heading again, over dates that carry on, is only a new page.
         """
-        for gap in (
-            i for i, pair in enumerate(pairwise(rows)) if i and is_blank(pair[0]) and not is_blank(pair[1])
-        ):
+        blank = list(map(is_blank, rows))
+        for gap in (index for index in range(1, len(rows) - 1) if blank[index] and not blank[index + 1]):
             for index in range(gap + 1, min(gap + 6, len(rows) - 1)):
                 role = self.role(rows[index])
                 if role is Role.OBSERVATION:
@@ -148,7 +152,9 @@ class Shape:
             if i != self.key
         )
         values, words = n[Kind.NUMBER] + n[Kind.DATE], n[Kind.WORD]
-        if words or not headed or self._width == 1:  # x and c are names as well as marks
+        texts = [cell_text(cell) for cell in row if cell != ""]
+        could_be_names = len(set(texts)) == len(texts) and all(map(str.isidentifier, texts))
+        if words or could_be_names or not headed:  # x and c are names as well as marks
             words += n[Kind.SUPPRESSED]
         is_full = 2 * values >= self._values and (values > 0 or not self._values)
         key = Kind.EMPTY if self.key is None else kinds[self.key]
@@ -156,12 +162,15 @@ class Shape:
             return Role.OBSERVATION if is_full else Role.SPARSE
         if values > words or (values == words and n[Kind.NUMBER] and headed):
             return Role.OBSERVATION if is_full and self.key is None else Role.SPARSE
+        if self.key is not None and not self._values and self._width > 1 and filled(row[self.key + 1 :]):
+            return Role.HEADING  # beside the dates there is only text, and here is no date
         if words or key in (Kind.WORD, Kind.SUPPRESSED):
-            spans = 2 * words >= self._values and (
-                filled(row) > 1 or self._width <= 2 and words == self._values
-            )
+            is_whole = len(texts) > 1 or (self._width <= 2 and words == self._values)
+            spans = is_whole and 2 * words >= self._values
             return Role.HEADING if spans else Role.TITLE
-        is_label = headed and not _AXIS_LABEL.fullmatch(next(cell_text(cell) for cell in row if cell != ""))
+        if self._has_labels and row[0] == "" and set(texts) == {"-"}:  # a row of units, for columns with none
+            return Role.TITLE
+        is_label = headed and not _AXIS_LABEL.fullmatch(texts[0])
         return Role.SPARSE if is_label or n[Kind.MISSING] or key is Kind.MISSING else Role.TITLE
 
     def _kind(self, cell: Cell) -> Kind:
@@ -195,6 +204,11 @@ class Shape:
         under = [(cells[i], kinds[i]) for cells, kinds in below for i in columns]
         under = [cell for cell in under if cell[1] in (Kind.NUMBER, Kind.DATE, Kind.MISSING)]
         return 3 * sum(_is_period(*cell) for cell in under) < len(under)
+
+
+def _holds_values(column: Counter[Kind]) -> bool:
+    values = column[Kind.NUMBER] + column[Kind.DATE]
+    return values >= column[Kind.WORD] and (values > 0 or not column[Kind.SUPPRESSED])
 
 
 def _is_period(cell: Cell, kind: Kind) -> bool:

@@ -59,6 +59,7 @@ def _fit(block: Block, rank: int) -> Fit:
     size, freedom = len(endogenous), count - len(labels)
     fits = sums.shape in ((3, size), (4, size)) and covariance.shape == (size, size)
     require(fits and freedom > 0 and labels, "its estimates have the wrong size")
+    require(np.isfinite(coefficients).all() and np.isfinite(covariance).all(), "its estimates are NA")
     require((sums[2] > 0).all() and (np.diag(covariance) > 0).all(), "its variances are not positive")
     scale = np.sqrt(sums[2] / freedom / np.diag(covariance))  # the oldest objects divide by T
     summaries = [_summary(column, count, len(labels)) for column in sums.T]
@@ -90,7 +91,7 @@ def _terms(block: Block, offset: int) -> list[str]:
 
 def _summary(sums: Floats, count: int, width: int) -> Summary:
     total, squares, residual, *centred = sums.tolist()
-    spread = max(centred[0] if centred else squares - total**2 / count, 0.0)
+    spread = max(centred[0] if centred else squares - total * total / count, 0.0)
     return Summary(count, width, residual, spread, total / count, math.sqrt(spread / (count - 1)), math.nan)
 
 

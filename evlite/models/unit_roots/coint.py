@@ -74,7 +74,7 @@ def group_cointegration(context: Context, group: Group, call: Call) -> Table:
 def cointegration(context: Context, call: Call) -> Table:
     """Test a list of series for cointegration."""
     names = sections(call.text, (*LIST_KEYWORDS, *_DETERMINISTIC))[0][1]
-    return _run(context, call, checked_list(context, names), call.text[len(names) :])
+    return _run(context, call, checked_list(context, names), call.text.removeprefix(names))
 
 
 def _run(context: Context, call: Call, series: list[str], text: str) -> Table:
@@ -89,7 +89,7 @@ def _run(context: Context, call: Call, series: list[str], text: str) -> Table:
 
 
 def _engle_granger(context: Context, call: Call, series: list[str], pieces: list[tuple[str, str]]) -> Table:
-    if pieces[0][1].strip() or call.options.positional:
+    if pieces[0][1] or "@" in dict(pieces) or call.options.positional:
         raise call.usage_error("With method=eg, give the lags as lag=, and further terms after @determ.")
     own, drift = (
         _TRENDS.index(call.choice(*option)) for option in (("trend", _TRENDS, "const"), ("regtrend", _TRENDS))

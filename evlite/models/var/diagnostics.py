@@ -31,7 +31,8 @@ def _wald(fit: Fit, rows: NDArray[np.intp], equations: NDArray[np.intp]) -> floa
     if not (len(errors) and errors.all()):
         return math.nan
     correlations = covariance / np.outer(errors, errors)
-    if fit.restrictions and np.linalg.matrix_rank(correlations, tol=1e-12) < len(errors):
+    tolerance = 1e-12 if fit.restrictions else None
+    if not np.isfinite(correlations).all() or np.linalg.matrix_rank(correlations, tolerance) < len(errors):
         return math.nan
     ratios = fit.coefficients[np.ix_(rows, equations)].T.ravel() / errors
     return float(ratios @ np.linalg.solve(correlations, ratios))

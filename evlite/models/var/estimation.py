@@ -73,7 +73,7 @@ def least_squares(context: Context, var: Var, call: Call) -> None:
     Restrictions such as @l1(1,2)=0, for lag 1 of series 2 in equation 1, are imposed by iterated GLS.
     """
     text = call.text or var.text
-    pieces = sections(text, ("@", "@restrict"))
+    pieces = sections(text, ["@restrict"])
     given = read_specification(context, call, pieces)
     is_bare = any(word == "@" for word, _ in pieces) and not given.exogenous
     if CONSTANT not in given.exogenous and not (is_bare or call.flag("noconst")):

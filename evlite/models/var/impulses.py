@@ -155,7 +155,7 @@ def _paths(context: Context, var: Var, call: Call, methods: list[str]) -> Paths:
     """The plain responses, for the lists and the number of periods that were asked for."""
     fit, lists = var.estimated, dict.fromkeys(("", "@imp", "@order"), "")
     unnamed = iter(("@imp", "@order"))
-    for word, text in sections(call.text, ("@", "@imp", "@comp", "@order")):
+    for word, text in sections(call.text, ("@imp", "@comp", "@order")):
         if (word := next(unnamed, "@") if word == "@" else word.replace("comp", "imp")) not in lists:
             raise call.usage_error("There are too many lists.")
         lists[word] = text

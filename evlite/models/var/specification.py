@@ -15,7 +15,7 @@ from evlite.errors import EvliteError, plural
 from evlite.language import tree
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_words
-from evlite.models.equation.parser import regressor_list
+from evlite.models.equation.parser import regressor_list, split_at_signs
 from evlite.models.equation.regression import Observations, checked_design
 from evlite.models.equation.specification import CONSTANT
 from evlite.numerics.arrays import Floats
@@ -27,7 +27,7 @@ from evlite.runtime.context import Context
 
 TREND = "@TREND"
 LONGEST_LAG = 10_000
-LIST_KEYWORDS = ("@", "@exogsr", "@exoglr", "@exogboth", "@exogdual")
+LIST_KEYWORDS = ("@exogsr", "@exoglr", "@exogboth", "@exogdual")
 
 
 class Case(NamedTuple):
@@ -142,10 +142,13 @@ def lag_label(context: Context, term: str, lag: int) -> str:
 
 
 def sections(text: str, keywords: Sequence[str]) -> list[tuple[str, str]]:
-    """The text cut at these keywords, each piece with the one before it. The first piece has none."""
-    pattern = "|".join(rf"{word}(?![\w(])" if word == "@" else rf"{word}\b" for word in keywords)
-    first, *rest = re.split(rf"(?<!\S)({pattern})", text, flags=re.IGNORECASE)
-    return [("", first), *((word.lower(), piece) for word, piece in zip(rest[::2], rest[1::2], strict=True))]
+    """The text cut at these keywords and at bare @ signs, each piece with the one before it, if any."""
+    parts = re.split(rf"(?<!\S)({'|'.join(keywords)})\b", text, flags=re.IGNORECASE)
+    pieces = []
+    for word, piece in zip(["", *map(str.lower, parts[1::2])], parts[::2], strict=True):
+        first, *others = [piece] if word == "@restrict" else split_at_signs(piece)
+        pieces += [(word, first), *(("@", other) for other in others)]
+    return pieces
 
 
 def take_lags(text: str) -> tuple[list[int] | None, str]:

@@ -171,7 +171,7 @@ def _weights_on_errors(unknowns: Unknowns, difference: tree.Node, size: int) -> 
             tree.rewrite(difference, dict(zip(errors, map(tree.Number, values.tolist()), strict=True)).get)
         )
 
-    weights, trial = np.array([at(unit) for unit in np.eye(2 * size)]), 2.0 + np.arange(2 * size)
+    weights, trial = np.array([at(unit) for unit in np.eye(2 * size)]), np.linspace(2, 3, 2 * size)
     if not np.allclose(at(trial), trial @ weights):
         raise EvliteError("Each term of a restriction must be a multiple of one @e or @u.")
     return np.vstack([weights[:size], 0.0 - weights[size:]])

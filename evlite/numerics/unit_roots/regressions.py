@@ -47,7 +47,7 @@ class LagRule:
         squares = np.sum(design.residuals(change) ** 2) + later[widths]
         if self.criterion is None:
             ratios = scores[widths - 1] / np.sqrt(squares / (count - widths))
-            chances = [two_sided_tail(t, count - width) for t, width in zip(ratios, widths, strict=True)]
+            chances = [two_sided_tail(t, count - int(width)) for t, width in zip(ratios, widths, strict=True)]
             return max((lag for lag, chance in enumerate(chances) if chance < self.size), default=0)
         # The level's column has length 1, so this is its coefficient times its root sum of squares.
         levels = np.cumsum(np.linalg.inv(design.r)[terms] * scores)[widths - 1]

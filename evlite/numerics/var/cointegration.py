@@ -26,7 +26,7 @@ class Restrictions(NamedTuple):
     @classmethod
     def normalising(cls, series: int, levels: int, rank: int) -> Restrictions:
         """Beta starts with an identity matrix."""
-        free = np.kron(np.eye(rank), np.eye(levels)[:, rank:])
+        free = np.kron(np.eye(rank), np.eye(levels)[:, rank:]).astype(float)
         return cls(
             Affine(np.eye(rank, levels).ravel(), free), Affine.solving(np.empty((0, series * rank + 1)))
         )

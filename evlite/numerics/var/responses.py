@@ -9,7 +9,7 @@ from evlite.numerics.arrays import Floats, Mask
 
 def side_by_side(lags: Floats) -> Floats:
     """(..., k, k p) from (..., p, k, k)."""
-    return np.concatenate(np.moveaxis(lags, -3, 0), axis=-1)  # type: ignore[arg-type]
+    return np.concatenate(np.moveaxis(lags, -3, 0), axis=-1)
 
 
 def companion(lags: Floats) -> Floats:
@@ -49,7 +49,8 @@ def variance_shares(responses: Floats) -> Floats:
 def cholesky(covariance: Floats, order: list[int]) -> Floats:
     """The factor that is lower triangular when the series are taken in this order."""
     back = np.argsort(order)
-    return np.linalg.cholesky(covariance[..., order, :][..., order])[..., back, :][..., back]
+    factor = np.linalg.cholesky(covariance[..., order, :][..., order]).astype(float)
+    return factor[..., back, :][..., back]
 
 
 def root(covariance: Floats) -> Floats:

@@ -31,7 +31,7 @@ class Factorisation:
     further: Floats  # (c, 4 k k + 1): rows @ (A, B, S, F, 1) = 0
 
     def __post_init__(self) -> None:
-        self.factor = np.linalg.cholesky(self.covariance)
+        self.factor: Floats = np.linalg.cholesky(self.covariance).astype(float)
         # Each of these is how large something usually is, so that the data's units do not matter.
         a, b = self.pair(self.nearest(self.factor @ _rotation(len(self.factor), np.random.default_rng(0))))
         deviations = np.sqrt(np.diag(self.covariance))

@@ -21,7 +21,7 @@ v.makeendog endogenous
 ' check: endogenous.@count => 2
 v.ls 1 1 x y @
 ' check: v.@eqncoef(1) => 2
-v.ls 1 1 x y @ c @trend @restrict @e(c,1) = @e1(2), @e(@trend,2) = 0.5, @diag(l1)
+v.ls 1 1 x y @c @trend @restrict @e(c,1) = @e1(2), @e(@trend,2) = 0.5, @diag(l1)
 ' check: v.c(1,3) - v.c(2,3) => 0
 ' check: v.c(2,4) => 0.5
 ' check: v.@nrestrict => 4

@@ -92,7 +92,8 @@ class Assessment:
             text = "A derivative is infinite at the starting values, as that of @sqrt(0) is. Start elsewhere."
             return notes + [text] * infinite
         if fit.method != self.settings.method:
-            notes.append("The usual search did not converge, so these estimates are from optmethod=opg.")
+            other = search.METHODS[fit.method]
+            notes.append(f"The usual search did not converge, so these estimates are from optmethod={other}.")
         if fit.outcome != search.CONVERGED and self.settings.most_iterations:
             notes.append(self._not_converged(self.scores))
         if held := [self.value_of(index) for index in np.flatnonzero(self.held).tolist()]:

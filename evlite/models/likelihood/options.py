@@ -24,7 +24,7 @@ MOST_STARTS = 10_000_000
 SEARCH_OPTIONS = {
     "m=": "the most iterations (500); 0 evaluates the model at the starting values",
     "c=": "the convergence criterion (1e-4)",
-    "optmethod=": "bfgs, newton, opg or bhhh, legacy; without it, opg is tried if the usual one fails",
+    "optmethod=": "bfgs, newton, opg or bhhh, legacy; without it, others are tried if the usual one fails",
     "optstep=": "marquardt (default), dogleg or linesearch",
     "b": "with optmethod=legacy: BHHH steps, not Marquardt's",
     "showopts": "list the settings and starting values in the output",
@@ -65,7 +65,7 @@ class Method:
     shows_options: bool
 
     def settings(self, reach: Floats, bounds: Floats | None = None) -> Settings:
-        falls_back = not self.is_chosen and self.curvature != search.OPG
+        falls_back = not self.is_chosen
         return Settings(
             reach, self.curvature, self.step, self.most_iterations, self.criterion, bounds, falls_back
         )

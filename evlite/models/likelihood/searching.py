@@ -44,11 +44,14 @@ def search_from_many(
     draw: Draw,
     preferred: Callable[[Floats], Mask] | None = None,
 ) -> Found:
-    """The best of the searches. `preferred` marks the rows of results that outrank all the others."""
+    """The best of the searches. `theta` is the first start, or a row for each of the first few.
+
+    `preferred` marks the rows of results that outrank all the others.
+    """
     starts = (
         _drawn(likelihood, settings, theta, many, draw)
         if many.given is None
-        else np.vstack([theta, many.given])
+        else np.vstack([np.atleast_2d(theta)[0], many.given])
     )
     reached, interrupted = multistart.empty_results(starts), False
     try:
@@ -75,7 +78,8 @@ def _drawn(
 ) -> Floats:
     """(starts, k), with `theta` first."""
     random, evaluator = np.random.default_rng(many.seed), Evaluator(likelihood)
-    starts, pending = np.tile(theta, (many.count, 1)), np.arange(1, many.count)
+    leading = np.atleast_2d(theta)[: many.count]
+    starts, pending = np.resize(leading, (many.count, leading.shape[1])), np.arange(len(leading), many.count)
     for _ in range(10):  # a draw where the likelihood is undefined is drawn again
         for index, (low, high) in enumerate(many.ranges if len(pending) else []):
             count = len(pending)

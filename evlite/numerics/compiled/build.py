@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import gc
 import importlib
+import re
 import sys
 import typing
 
@@ -16,6 +17,8 @@ from numba.core import codegen
 
 from evlite.numerics.compiled.kernels import compiled_type
 from evlite.numerics.compiled.machine_code import MachineCode, host_machine
+
+_KERNEL = re.compile("_ZN6evlite(?!.*lambda)")  # as numba mangles names
 
 
 def build(module_name: str, name: str) -> MachineCode:
@@ -28,6 +31,9 @@ def build(module_name: str, name: str) -> MachineCode:
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and value.name != symbol:
             value.linkage = "internal"
+    for function in module.functions:  # copying every kernel into its callers is slow, and gains nothing
+        if _KERNEL.match(function.name) and b"alwaysinline" not in b" ".join(function.attributes):
+            function.add_function_attribute("noinline")
     machine, tuning = host_machine(), llvm.create_pipeline_tuning_options(speed_level=2)
     # Loops are short, and those that matter are written in lanes already.
     tuning.loop_vectorization = tuning.loop_unrolling = tuning.slp_vectorization = False

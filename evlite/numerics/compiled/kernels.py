@@ -27,8 +27,8 @@ _OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True
 _WORD = ir.IntType(64)
 
 
-def kernel(function: F, **options: Any) -> F:
-    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
+def kernel(function: F, *, inline: bool = False) -> F:
+    dispatcher: Any = numba.njit(**_OPTIONS, forceinline=inline)(function)
     template = dispatcher.get_call_template
     # Left alone, numba compiles a kernel afresh for each constant that another kernel passes it.
     dispatcher.get_call_template = lambda given, named: template(tuple(map(types.unliteral, given)), named)
@@ -37,7 +37,7 @@ def kernel(function: F, **options: Any) -> F:
 
 def inlined(function: F) -> F:
     """A kernel small and hot enough that the call would dominate."""
-    return kernel(function, forceinline=True)
+    return kernel(function, inline=True)
 
 
 class _StructType(types.Type):

@@ -32,15 +32,16 @@ class _LanesModel(models.PrimitiveModel):
 
 def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, column: Any) -> Any:
     array = context.make_array(kind)(context, builder, matrix)
-    address = cgutils.get_item_pointer(context, builder, kind, array, [row, column])
+    address = cgutils.get_item_pointer(context, builder, kind, array, [row, column][-kind.ndim :])
     return builder.bitcast(address, _VECTOR.as_pointer())
 
 
-def _from_numbers(builder: Any, numbers: list[Any]) -> Any:
-    vector = ir.Constant(_VECTOR, ir.Undefined)
-    for lane, number in enumerate(numbers):
-        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
-    return vector
+def _scaled_sum(builder: Any, total: Any, factor: Any, lanes: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), factor, ir.IntType(32)(0))
+    factors = builder.shuffle_vector(
+        first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
+    )
+    return builder.fadd(total, builder.fmul(factors, lanes, flags=["contract"]), flags=["contract"])
 
 
 @intrinsic
@@ -78,6 +79,27 @@ def _transpose_tile(typing: Any, source: Any, row: Any, column: Any, target: Any
 
 
 @intrinsic
+def _multiply_tiles(typing: Any, a: Any, b: Any, base: Any, out: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def rows(tile: Any, indices: Any) -> list[Any]:
+            top = builder.bitcast(context.make_array(a)(context, builder, tile).data, _VECTOR.as_pointer())
+            return [builder.gep(top, [index]) for index in indices]
+
+        left, right, start, target, offset = arguments
+        inner = [builder.add(offset, offset.type(k)) for k in range(LANES // 2)]
+        lanes = [builder.load(row, align=8) for row in rows(right, inner)]
+        every = [offset.type(i) for i in range(LANES)]
+        for row, source, result in zip(*(rows(tile, every) for tile in (left, start, target)), strict=True):
+            total, numbers = builder.load(source, align=8), builder.bitcast(row, ir.DoubleType().as_pointer())
+            for k, other in zip(inner, lanes, strict=True):
+                total = _scaled_sum(builder, total, builder.load(builder.gep(numbers, [k])), other)
+            builder.store(total, result, align=8)
+        return context.get_dummy_value()
+
+    return types.none(a, b, base, out, types.intp), generate
+
+
+@intrinsic
 def _store(typing: Any, matrix: Any, row: Any, column: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[3], _address(context, builder, matrix, *arguments[:3]), align=8)
@@ -94,16 +116,17 @@ def _zero_lanes(typing: Any) -> Any:
 @intrinsic
 def _add_scaled(typing: Any, total: Any, factor: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        product = builder.fmul(
-            _from_numbers(builder, [arguments[1]] * LANES), arguments[2], flags=["contract"]
-        )
-        return builder.fadd(arguments[0], product, flags=["contract"])
+        return _scaled_sum(builder, *arguments)
 
     return _lanes(_lanes, types.float64, _lanes), generate
 
 
-load: Any = _load  # load(matrix, row, column): matrix[row, column : column + LANES]
+# load(matrix, row, column) is matrix[row, column : column + LANES]. A vector has only row 0.
+load: Any = _load
 transpose_tile: Any = _transpose_tile  # (source, row, column, target): a square of LANES, to its mirror place
 store: Any = _store  # store(matrix, row, column, lanes)
 zero_lanes: Any = _zero_lanes
 add_scaled: Any = _add_scaled  # add_scaled(total, factor, lanes): total + factor * lanes
+# (a, b, base, out, k): out <- base + a[:, k : k + LANES/2] b[k : k + LANES/2], each of exactly (LANES,
+# LANES).
+multiply_tiles: Any = _multiply_tiles

@@ -7,6 +7,7 @@ Stacked, with the states first, that is intercept + loading a[t] + noise. The no
 and their cross-covariance alike. DK stands for Durbin and Koopman (2012).
 
 Python's side: `system` describes the matrices, `model` binds them to data, `layout` writes the kernels'
-tables, and `paths` and `dynamics` give results. The kernels: `start`, `filter`, `smoother`, `diffuse`,
-`gradient` and `recorder`, on the arrays of `structs`. Start at `system`, then `structs` and `filter`.
+tables, and `paths` and `dynamics` give results. The kernels: `start`, `filter` with its `steps`,
+`smoother`, `diffuse`, `gradient` and `recorder`, on the arrays of `structs`. Start at `system`, then
+`structs` and `filter`.
 """

@@ -1,160 +1,34 @@
-"""The Kalman filter, one signal at a time (DK 4.3 and 6.4). `structs` explains the working vector."""
+"""The Kalman filter: for each period update by the separate signals, predict, and update by the others."""
 
 from __future__ import annotations
 
 import math
 
-from evlite.numerics.compiled.algebra import add_row, symmetrise
-from evlite.numerics.compiled.kernels import call_at, inlined, kernel
+from evlite.numerics.compiled.algebra import copy_rows, symmetrise
+from evlite.numerics.compiled.kernels import inlined, kernel
 from evlite.numerics.compiled.lanes import add_scaled, load, store
 from evlite.numerics.compiled.structs import LANES, Vector
 from evlite.numerics.kalman import diffuse
-from evlite.numerics.kalman.sparse import premultiply, row_dot, row_product, sandwich
+from evlite.numerics.kalman.sparse import row_dot, transform
+from evlite.numerics.kalman.steps import (
+    LOG_2PI,
+    add_signal,
+    enter_period,
+    keep_means,
+    predict,
+    tell_recorder,
+    update,
+)
 from evlite.numerics.kalman.structs import (
     AFTER_UPDATES,
     BEFORE_UPDATES,
-    FOLDED_TOO_SOON,
-    NEGATIVE,
     NOT_A_NUMBER,
     NOTHING,
-    SINGULAR,
     Work,
 )
-from evlite.numerics.tape.kernels import run_forward
 
-LOG_2PI = math.log(2 * math.pi)
-SINGULAR_RATIO = 1e-13  # a prediction variance this small beside its terms is zero
-# A variance that shrinks by a factor loses that many digits. See `diffuse` for what is done about it.
-LARGEST_SHRINKAGE = 1e5
 SYMMETRISE_EVERY = 8  # periods; an explosive transition would magnify round-off's asymmetry
-
-
-@kernel
-def enter_period(work: Work, t: int, first_operation: int, first_entry: int) -> None:
-    """Evaluate the system's entries."""
-    equations, noise = work.equations, work.equations.noise
-    run_forward(
-        equations.operations, first_operation, len(equations.operations), work.series[t], work.registers
-    )
-    for k in range(first_entry, len(noise)):
-        work.noise[noise[k, 0], noise[k, 1]] = work.registers.shifted[noise[k, 2]]
-
-
-@inlined
-def tell_recorder(work: Work, t: int, moment: int) -> None:
-    if work.record.kind != NOTHING and t >= work.record.first:
-        call_at(work.record.recorder, (work, t, moment))
-
-
-@kernel
-def _keep_states(work: Work, t: int, step: int) -> None:
-    """Keep what the derivatives by this step's loadings will need."""
-    equations, m = work.equations, work.equations.states
-    for slot in range(equations.kept_starts[step], equations.kept_starts[step + 1]):
-        state, cross = equations.kept_states[slot], work.kept_cross[t, slot]
-        work.kept_means[t, slot] = work.mean[state]
-        if step == equations.separate:
-            for j in range(equations.stack):
-                cross[j] = work.cross[state, j]
-        else:
-            for j in range(m):
-                cross[j] = work.covariance[state, j]
-            cross[m] = work.covariance[m, state]
-        for j in range(work.diffuse.count if work.diffuse.is_carried else 0):
-            work.kept_columns[t, slot, j] = work.diffuse.columns[state, j]
-
-
-@inlined
-def add_signal(work: Work, t: int, signal: int) -> None:
-    """Make a separate signal row m of the working vector: mean c + z a, covariance z P, variance z P z' +
-    h."""
-    equations, values, covariance = work.equations, work.registers.shifted, work.covariance
-    m, row, loading = equations.states, equations.stack + signal, equations.loading
-    row_product(loading, values, row, covariance, m, covariance, m)
-    covariance[m, m] = values[equations.variances[row]] + row_dot(loading, values, row, covariance[m])
-    work.mean[m] = values[equations.intercepts[row]] + row_dot(loading, values, row, work.mean)
-    if work.diffuse.is_carried:
-        row_product(loading, values, row, work.diffuse.columns, work.diffuse.count, work.diffuse.columns, m)
-    if len(work.kept_means) > 0:
-        _keep_states(work, t, signal)
-
-
-@inlined
-def predict(work: Work, t: int) -> None:
-    """Replace the state by the stack: a <- b + A a and P <- A P A' + noise (DK 4.23)."""
-    equations, values, q = work.equations, work.registers.shifted, work.equations.stack
-    sandwich(work, equations.loading, q, equations.states, work.covariance, work.noise)
-    if len(work.kept_means) > 0:
-        _keep_states(work, t, equations.separate)
-    for i in range(q):
-        work.scratch[i] = values[equations.intercepts[i]] + row_dot(equations.loading, values, i, work.mean)
-    for i in range(q):
-        work.mean[i] = work.scratch[i]
-    if work.diffuse.is_carried:
-        premultiply(work, equations.loading, q, work.diffuse.columns)
-
-
-@inlined
-def _condition(work: Work, j: int, error: float, precision: float, gain: Vector) -> None:
-    """K = P[j] / F, a <- a + K v and P <- P - K P[j] (DK 6.13)."""
-    covariance = work.covariance
-    for i in range(j):
-        gain[i] = covariance[j, i] * precision
-        work.mean[i] += gain[i] * error
-    for i in range(j):
-        for block in range(0, j, LANES):
-            store(
-                covariance,
-                i,
-                block,
-                add_scaled(load(covariance, i, block), -gain[i], load(covariance, j, block)),
-            )
-
-
-@inlined
-def _term_sizes(work: Work, row: int) -> tuple[float, float]:
-    """How large the terms of a signal's variance are, at the states' present variances and at their peaks."""
-    loading, values = work.equations.loading, work.registers.shifted
-    size, peak = abs(values[work.equations.variances[row]]), 0.0
-    for k in range(loading.starts[row], loading.starts[row + 1]):
-        square = values[loading.registers[k]] ** 2
-        size += square * work.start_variances[loading.columns[k]]
-        peak += square * work.peak_variances[loading.columns[k]]
-    return size, peak
-
-
-@inlined
-def update(work: Work, t: int, signal: int, row: int, j: int) -> bool:
-    """Condition on a signal, which is `row` of the system and row j of the working vector. False on a
-    fault."""
-    kept = min(t, len(work.errors) - 1)
-    error, variance, gain = work.y[t, signal] - work.mean[j], work.covariance[j, j], work.gains[kept, signal]
-    size, peak = _term_sizes(work, row)
-    is_spoilt = peak > LARGEST_SHRINKAGE * abs(variance)
-    variance = 0.0 if abs(variance) <= SINGULAR_RATIO * size else variance
-    precision = 1 / variance if variance != 0 else 0.0
-    _condition(work, j, error, precision, gain)
-    is_used_up = False
-    if work.diffuse.is_carried:
-        for i in range(j):
-            add_row(work.diffuse.columns, i, -gain[i], work.diffuse.columns, j, work.diffuse.count)
-        error, variance, is_used_up = diffuse.absorb(work, kept, signal, j, error, variance)
-        precision = 0.0 if is_used_up else 1 / variance
-    work.errors[kept, signal], work.precisions[kept, signal] = error, precision
-    # The exact diffuse likelihood leaves out log(kappa) and, as SAS and KFAS do, log(2 pi).
-    work.deviance += error * error * precision + (0.0 if is_used_up else LOG_2PI)
-    if is_spoilt or not (variance > 0 and abs(work.deviance) + variance < math.inf):
-        work.fault, work.fault_period, work.fault_signal = NEGATIVE if variance < 0 else SINGULAR, t, signal
-        if not abs(variance + error) < 1e150:
-            work.fault = NOT_A_NUMBER
-        elif is_spoilt:
-            work.fault = FOLDED_TOO_SOON
-        return False
-    product = work.variance_product * variance
-    if not 1e-100 < product < 1e100:
-        work.deviance, product = work.deviance + math.log(work.variance_product) + math.log(variance), 1.0
-    work.variance_product = product
-    return True
+SETTLED, SETTLED_TEST_EVERY = 1e-15, 8  # a relative change in P this small is round-off
 
 
 @inlined
@@ -191,12 +65,82 @@ def _filter_period(work: Work, t: int) -> bool:
     return True
 
 
+@inlined
+def _is_complete(work: Work, t: int) -> bool:
+    total = 0.0
+    for signal in range(work.y.shape[1]):
+        total += work.y[t, signal]
+    return not math.isnan(total)
+
+
+@kernel
+def _has_settled(work: Work, t: int) -> bool:
+    """Whether period t - 1 left P as it found it, so that complete periods will repeat its gains (DK
+    4.3.4)."""
+    if not work.equations.is_invariant or work.diffuse.is_carried or work.record.kind != NOTHING:
+        return False
+    now, before, m = work.covariance, work.earlier_covariance, work.equations.states
+    if t % SETTLED_TEST_EVERY != 0:
+        copy_rows(now, before, m, m)
+        work.earlier_period = t
+        return False
+    for i in range(m):
+        for j in range(i + 1):
+            if not (now[i, j] - before[i, j]) ** 2 <= SETTLED**2 * abs(now[i, i] * now[j, j]):
+                return False
+    return work.earlier_period == t - 1 and _is_complete(work, t - 1)
+
+
+@inlined
+def _repeat_period(work: Work, t: int) -> None:
+    """The filter for the mean alone, with the gains of the period before."""
+    equations, values, p = work.equations, work.registers.shifted, work.y.shape[1]
+    kept, last = min(t, len(work.errors) - 1), min(t - 1, len(work.errors) - 1)
+    if equations.fixed_operations < len(equations.operations):
+        enter_period(work, t, equations.fixed_operations, equations.fixed_noise)
+    for slot in range(work.kept_cross.shape[1] if len(work.kept_cross) > 0 else 0):
+        for j in range(work.kept_cross.shape[2]):
+            work.kept_cross[t, slot, j] = work.kept_cross[t - 1, slot, j]
+    for signal in range(p + 1):
+        if len(work.kept_means) > 0 and signal <= equations.separate:
+            keep_means(work, t, signal)
+        if signal == equations.separate:
+            transform(work, True, work.mean, work.intercept)
+        if signal == p:
+            break
+        row, j = equations.stack + signal, equations.stack - 1 - (signal - equations.separate)
+        if signal < equations.separate:
+            j, mean = equations.states, row_dot(equations.loading, values, row, work.mean)
+            error = work.y[t, signal] - (values[equations.intercepts[row]] + mean)
+        else:
+            error = work.y[t, signal] - work.mean[j]
+        for block in range(0, j, LANES):
+            gains = load(work.gains[last], signal, block)
+            store(work.gains[kept], signal, block, gains)
+            store(work.mean, 0, block, add_scaled(load(work.mean, 0, block), error, gains))
+        work.errors[kept, signal], work.precisions[kept, signal] = error, work.precisions[last, signal]
+        work.deviance += error * error * work.precisions[kept, signal]
+
+
 @kernel
 def run_filter(work: Work, terms: Vector, wants_terms: bool) -> float:
     """The log likelihood from the start that `set_start` left, or NaN with the cause in `work.fault`."""
-    work.deviance, work.variance_product, finished, last = 0.0, 1.0, 0.0, len(work.y) - 1
+    work.deviance, work.variance_product, work.earlier_period = 0.0, 1.0, -2
+    finished, last, repeated = 0.0, len(work.y) - 1, math.nan  # `repeated` is what settled variances add
     for t in range(last + 1):
-        if not _filter_period(work, t):
+        if math.isnan(repeated) and (t + 1) % SETTLED_TEST_EVERY < 2 and _has_settled(work, t):
+            repeated = 0.0
+            for precision in work.precisions[min(t, len(work.errors)) - 1]:
+                repeated += LOG_2PI - math.log(precision)
+        if not math.isnan(repeated) and _is_complete(work, t):
+            _repeat_period(work, t)
+            work.deviance += repeated
+            if not work.deviance < math.inf:
+                work.fault, work.fault_period, work.fault_signal = NOT_A_NUMBER, t, 0
+                return math.nan
+        elif _filter_period(work, t):
+            repeated = math.nan
+        else:
             return math.nan
         if wants_terms:
             terms[t] = 0.0

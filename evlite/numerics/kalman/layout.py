@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from evlite.numerics.compiled.structs import padded
 from evlite.numerics.kalman.structs import Equations, Sparse
 from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, PRIOR_COVARIANCE, Place, System
 
@@ -54,6 +55,7 @@ class Layout:
         self.moving = tape.reached_from(series)
         tied = {row for matrix, row, column in system.entries if matrix == NOISE and row != column}
         signals = range(m, m + system.signals)
+        stacked |= padded(m + system.signals) == padded(m + 1)  # one step is then quicker than several
         separate, others = (
             [row for row in signals if (stacked or row in tied) == how] for how in (False, True)
         )
@@ -72,6 +74,9 @@ class Layout:
             states=m,
             stack=self.stack,
             separate=len(separate),
+            is_invariant=not any(
+                r in self.moving for at, r in system.entries.items() if at.matrix != INTERCEPT
+            ),
             operations=operations,
             fixed_operations=fixed,
             loading=sparse(loading),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from evlite.numerics.compiled.kernels import kernel
-from evlite.numerics.kalman.filter import enter_period, run_filter
-from evlite.numerics.kalman.smoother import run_smoother
-from evlite.numerics.kalman.start import add_start_slopes, set_start
+from evlite.numerics.compiled.kernels import call_at, kernel
+from evlite.numerics.kalman.filter import run_filter
+from evlite.numerics.kalman.start import set_start
+from evlite.numerics.kalman.steps import enter_period
 from evlite.numerics.kalman.structs import (
     FOLDED_TOO_SOON,
     NO_FAULT,
@@ -17,7 +17,7 @@ from evlite.numerics.kalman.structs import (
     Work,
 )
 from evlite.numerics.maximiser.likelihood import WITH_GRADIENT, WITH_TERMS, Point
-from evlite.numerics.tape.kernels import run_backward, set_registers
+from evlite.numerics.tape.kernels import set_registers
 
 
 @kernel
@@ -32,7 +32,7 @@ def _filter_from_start(work: Work, point: Point, wanted: int) -> float:
 @kernel
 def evaluate(work: Work, point: Point, wanted: int) -> float:
     """See `maximiser.likelihood`. Where it gives NaN, `work.fault` has the cause."""
-    delta, operations, earliest = work.diffuse, work.equations.operations, work.diffuse.earliest_fold
+    delta, earliest = work.diffuse, work.diffuse.earliest_fold
     set_registers(work.registers, work.constants, point.theta, point.tangent)
     for i in range(len(delta.largest)):
         delta.largest[i] = 0.0
@@ -44,10 +44,7 @@ def evaluate(work: Work, point: Point, wanted: int) -> float:
     delta.earliest_fold = earliest
     if math.isnan(value) or (wanted != WITH_GRADIENT and wanted != WITH_SMOOTHER):
         return value
-    run_smoother(work, wanted == WITH_GRADIENT)
-    if wanted == WITH_GRADIENT:
-        add_start_slopes(work)
-        run_backward(operations, 0, len(operations), work.registers)
-        for i in range(len(point.theta)):
-            point.gradient[i] = work.registers.adjoint[i]
+    call_at(work.smoother, (work, wanted))
+    for i in range(len(point.theta)):
+        point.gradient[i] = work.registers.adjoint[i]
     return value

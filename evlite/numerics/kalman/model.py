@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evlite.numerics.arrays import Floats
-from evlite.numerics.compiled.entries import Entry
-from evlite.numerics.compiled.structs import padded
+from evlite.numerics.compiled.entries import Entry, prepare
+from evlite.numerics.compiled.structs import LANES, padded
 from evlite.numerics.kalman.layout import Layout, Row, layout_of
 from evlite.numerics.kalman.structs import Diffuse, FirstState, Record, Steady, Work
 from evlite.numerics.kalman.system import Start, System
 from evlite.numerics.tape.tape import Registers
 
 EVALUATE = Entry("evlite.numerics.kalman.likelihood", "evaluate", "state space")
+SMOOTH = Entry("evlite.numerics.kalman.smoother", "run_smoother", "state space")
 # A prior variance this many times the data's, or than 1, is kept apart as the diffuse ones are.
 LARGE_PRIOR = 1e3
 _NO_RECORD = Record()
@@ -89,6 +90,7 @@ class Model:
     def work_for(
         self, layout: Layout, *, backward: bool, gradient: bool, record: Record = _NO_RECORD
     ) -> Work:
+        prepare(EVALUATE, *[SMOOTH] * backward)
         (n, p), m, first = self.y.shape, self.system.states, self._first_state
         size, most = max(layout.stack, m + 1), self.most_diffuse
         kept, square = n if backward else 1, (padded(size),) * 2
@@ -110,12 +112,16 @@ class Model:
             diffuse=_diffuse_space(padded(size), most, (kept, p, most)),
             steady=_steady_space(padded(len(self.start.steady))),
             record=record,
+            smoother=SMOOTH.address if backward else 0,
             **dict.fromkeys(("mean", "scratch", "score", "start_variances", "peak_variances"), square[:1]),
             **dict.fromkeys(("covariance", "noise", "loaded", "cross", "information", "zeros"), square),
+            **dict.fromkeys(("tile", "transposed_tile"), square if size <= LANES else None),
+            earlier_covariance=square,
+            intercept=square[:1],
             kappa_slopes=(len(layout.rows),),
             errors=(kept, p),
             precisions=(kept, p),
-            gains=(kept, p, size),
+            gains=(kept, p, padded(size)),
             kept_means=states,
             kept_cross=(*states, size),
             kept_columns=(*states, most),

@@ -15,7 +15,7 @@ from evlite.numerics.compiled.entries import Entry, prepare
 from evlite.numerics.compiled.structs import padded
 from evlite.numerics.kalman.dynamics import Matrices
 from evlite.numerics.kalman.layout import Layout, Row, sparse
-from evlite.numerics.kalman.model import EVALUATE, Model
+from evlite.numerics.kalman.model import EVALUATE, SMOOTH, Model
 from evlite.numerics.kalman.moments import Moments
 from evlite.numerics.kalman.structs import (
     DISTURBANCES,
@@ -36,7 +36,7 @@ class Paths:
     """Results start at period `first`. Check `log_likelihood`: if it is NaN, `fault` has the cause."""
 
     def __init__(self, model: Model, theta: Floats, first: int = 0) -> None:
-        prepare(EVALUATE, RECORD)
+        prepare(EVALUATE, SMOOTH, RECORD)
         self.model, self.theta, self.first, self.states = model, theta, first, model.system.states
         evaluator = Evaluator(model)
         self.log_likelihood = evaluator.value(theta)

@@ -1,4 +1,4 @@
-"""The backward pass (DK 4.4 and 6.4), which undoes each step of `filter` in turn.
+"""The backward pass (DK 4.4 and 6.4), which undoes each of `steps` in turn.
 
 r is the derivative of the log likelihood by the working vector's mean, and N is minus the second
 derivative. The smoothed mean is then a + P r and the smoothed covariance P - P N P.
@@ -13,10 +13,13 @@ from evlite.numerics.compiled.kernels import inlined, kernel
 from evlite.numerics.compiled.lanes import add_scaled, load, store, zero_lanes
 from evlite.numerics.compiled.structs import LANES
 from evlite.numerics.kalman.diffuse_smoother import spread_row, unabsorb, unfold
-from evlite.numerics.kalman.filter import SYMMETRISE_EVERY, enter_period, tell_recorder
+from evlite.numerics.kalman.filter import SYMMETRISE_EVERY
 from evlite.numerics.kalman.gradient import add_signal_slopes, add_stack_slopes
-from evlite.numerics.kalman.sparse import premultiply, row_dot, sandwich
+from evlite.numerics.kalman.sparse import premultiply, sandwich, transform
+from evlite.numerics.kalman.start import add_start_slopes
+from evlite.numerics.kalman.steps import enter_period, tell_recorder
 from evlite.numerics.kalman.structs import BACK_AT_STACK, BACK_AT_START, Work
+from evlite.numerics.maximiser.likelihood import WITH_GRADIENT
 from evlite.numerics.tape.kernels import run_backward
 
 
@@ -26,10 +29,13 @@ def undo_update(work: Work, t: int, signal: int, j: int) -> None:
     r, n, gain, precision = work.score, work.information, work.gains[t, signal], work.precisions[t, signal]
     scaled_error = work.errors[t, signal] * precision
     for block in range(0, j, LANES):
-        total = zero_lanes()
-        for i in range(j):
-            total = add_scaled(total, -gain[i], load(n, i, block))
-        store(n, j, block, total)
+        even = odd = zero_lanes()  # two sums, so that each addition need not wait for the last
+        for i in range(0, j - 1, 2):
+            even = add_scaled(even, -gain[i], load(n, i, block))
+            odd = add_scaled(odd, -gain[i + 1], load(n, i + 1, block))
+        if j % 2:
+            even = add_scaled(even, -gain[j - 1], load(n, j - 1, block))
+        store(n, j, block, add_scaled(even, 1.0, odd))
     if work.diffuse.is_carried:
         scaled_error, precision = unabsorb(work, t, signal, j)
         precision += dot(gain, work.scratch, j)
@@ -70,11 +76,8 @@ def undo_add_signal(work: Work, signal: int) -> None:
 def undo_predict(work: Work) -> None:
     """r <- A'r and N <- A'N A."""
     transposed, m = work.equations.transposed, work.equations.states
-    sandwich(work, transposed, m, work.equations.stack, work.information, work.zeros)
-    for i in range(m):
-        work.scratch[i] = row_dot(transposed, work.registers.shifted, i, work.score)
-    for i in range(m):
-        work.score[i] = work.scratch[i]
+    transform(work, False, work.score, work.zeros[0])
+    sandwich(work, False, work.information, work.zeros)
     if work.diffuse.is_carried:
         premultiply(work, transposed, m, work.diffuse.mixed_information)
         premultiply(work, transposed, m, work.diffuse.response_to_mean)
@@ -105,8 +108,9 @@ def _smooth_period(work: Work, t: int, wants_gradient: bool) -> None:
 
 
 @kernel
-def run_smoother(work: Work, wants_gradient: bool) -> None:
-    """Follow `run_filter`. The first period's tape is left to be run backward after the start's slopes."""
+def run_smoother(work: Work, wanted: int) -> float:
+    """Follow `run_filter`. WITH_GRADIENT leaves the derivatives in the adjoints of the coefficients."""
+    wants_gradient = wanted == WITH_GRADIENT
     equations, fixed = work.equations, work.equations.fixed_operations
     clear(work.information)
     for i in range(len(work.score)):
@@ -121,3 +125,7 @@ def run_smoother(work: Work, wants_gradient: bool) -> None:
             run_backward(equations.operations, fixed, len(equations.operations), work.registers)
         if t % SYMMETRISE_EVERY == 0:
             symmetrise(work.information, equations.states)
+    if wants_gradient:
+        add_start_slopes(work)
+        run_backward(equations.operations, 0, len(equations.operations), work.registers)
+    return 0.0

@@ -1,10 +1,13 @@
-"""Products with the sparse loading matrix A, whose entries are read from `values`."""
+"""Products with the sparse loading matrix A, whose entries are read from `values`.
+
+A stack that fits in one set of lanes is quicker as a dense tile, with no indices to follow.
+"""
 
 from __future__ import annotations
 
 from evlite.numerics.compiled.algebra import transpose
 from evlite.numerics.compiled.kernels import inlined, kernel
-from evlite.numerics.compiled.lanes import add_scaled, load, store, zero_lanes
+from evlite.numerics.compiled.lanes import add_scaled, load, multiply_tiles, store, zero_lanes
 from evlite.numerics.compiled.structs import LANES, Matrix, Vector
 from evlite.numerics.kalman.structs import Sparse, Work
 
@@ -48,11 +51,47 @@ def _product(a: Sparse, values: Vector, rows: int, x: Matrix, width: int, base: 
 
 
 @kernel
-def sandwich(work: Work, a: Sparse, rows: int, columns: int, x: Matrix, base: Matrix) -> None:
-    """x <- base + a x a', for the top (rows, columns) of a. Leaves x a' in `work.cross`."""
+def _sparse_sandwich(work: Work, a: Sparse, rows: int, columns: int, x: Matrix, base: Matrix) -> None:
     _product(a, work.registers.shifted, rows, x, columns, work.zeros, work.loaded)
     transpose(work.loaded, work.cross, rows, columns)
     _product(a, work.registers.shifted, rows, work.cross, rows, base, x)
+
+
+@inlined
+def _tile_product(a: Matrix, b: Matrix, base: Matrix, out: Matrix, inner: int) -> None:
+    multiply_tiles(a, b, base, out, 0)
+    if inner > LANES // 2:
+        multiply_tiles(a, b, out, out, LANES // 2)
+
+
+@inlined
+def sandwich(work: Work, forward: bool, x: Matrix, base: Matrix) -> None:
+    """x <- base + a x a', where a is the stack's A, or going backward A'. Leaves x a' in `work.cross`."""
+    equations = work.equations
+    rows, columns = (equations.stack, equations.states) if forward else (equations.states, equations.stack)
+    if len(work.tile) == 0:
+        _sparse_sandwich(work, equations.loading if forward else equations.transposed, rows, columns, x, base)
+    else:
+        _tile_product(x, work.transposed_tile if forward else work.tile, work.zeros, work.cross, columns)
+        _tile_product(work.tile if forward else work.transposed_tile, work.cross, base, x, columns)
+
+
+@inlined
+def transform(work: Work, forward: bool, x: Vector, base: Vector) -> None:
+    """x <- base + a x, for the same a."""
+    equations = work.equations
+    rows, columns = (equations.stack, equations.states) if forward else (equations.states, equations.stack)
+    if len(work.tile) == 0:
+        a = equations.loading if forward else equations.transposed
+        for i in range(rows):
+            work.scratch[i] = base[i] + row_dot(a, work.registers.shifted, i, x)
+        for i in range(rows):
+            x[i] = work.scratch[i]
+    else:
+        total, transposed = load(base, 0, 0), work.transposed_tile if forward else work.tile
+        for k in range(columns):
+            total = add_scaled(total, x[k], load(transposed, k, 0))
+        store(x, 0, 0, total)
 
 
 @kernel

@@ -42,6 +42,7 @@ class Equations(Struct):
     states: int
     stack: int  # q
     separate: int
+    is_invariant: bool  # only intercepts change over time
     operations: Table
     fixed_operations: int  # these come first, and hold no series
     loading: Sparse
@@ -159,9 +160,14 @@ class Work(Struct):
     mean: Vector  # (Q,): a
     covariance: Matrix  # (Q, Q): P
     noise: Matrix  # (Q, Q)
+    intercept: Vector  # (Q,)
+    tile: Matrix  # A and A', dense; empty unless Q is one set of lanes
+    transposed_tile: Matrix
     loaded: Matrix  # (Q, Q): scratch for A P
     cross: Matrix  # and P A'
     scratch: Vector
+    earlier_covariance: Matrix  # P at the start of `earlier_period`
+    earlier_period: int
     start_variances: Vector  # (m,): the diagonal of P at the start of this period
     peak_variances: Vector  # the largest of those since the fold
     deviance: float  # -2 logl is this plus the log of `variance_product`, which saves logarithms
@@ -180,6 +186,7 @@ class Work(Struct):
     kept_columns: Cube  # its response to delta
 
     # The smoother.
+    smoother: int  # the address of `smoother.run_smoother`, which is compiled beside the filter
     score: Vector  # (Q,): r
     information: Matrix  # (Q, Q): N
     zeros: Matrix

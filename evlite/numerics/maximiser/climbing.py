@@ -12,6 +12,7 @@ from evlite.numerics.compiled.algebra import dot
 from evlite.numerics.compiled.kernels import kernel
 from evlite.numerics.maximiser.curvature import (
     FLAT,
+    estimate_diagonal,
     evaluate,
     measure_hessian,
     measure_outer_product,
@@ -36,6 +37,7 @@ from evlite.numerics.maximiser.steps import propose_step, update_bfgs
 WORTHWHILE = 1e-7  # the least gain that counts as finding higher ground
 ROUND_OFF_GAIN = 1e-6  # a promise this small that no step can collect is round-off
 MOST_REFUSALS = 25
+MANY_COEFFICIENTS = 50  # from here on, updates find the curvature sooner than a first Hessian does
 
 
 @kernel
@@ -114,7 +116,8 @@ def _climb(search: Search) -> None:
     k = len(search.theta)
     # A Hessian costs k gradients. A long search is an ill-conditioned one, where updates learn more.
     patience = 6 + k + search.iterations * (search.iterations > 4 * k)
-    caution, refusals, steps, weight = 0.0, 0, 0, 1.0
+    # Where the likelihood bends upward its quadratic model is poor, and a full step can leave the basin.
+    caution, refusals, steps, weight = 1.0 if search.bends_upward else 0.0, 0, 0, 1.0
     while search.iterations < search.most_iterations and refusals < MOST_REFUSALS and search.stop[0] == 0:
         promised = propose_step(search, caution)
         if steps > 0 and not promised > 0.1 * search.tolerance and not search.meets_bound:
@@ -153,6 +156,8 @@ def _search(search: Search) -> int:
     stalled = False
     if search.method == OPG:
         measure_outer_product(search, 1.0)
+        _climb(search)
+    elif search.method == BFGS and len(search.theta) >= MANY_COEFFICIENTS and estimate_diagonal(search):
         _climb(search)
     while search.stop[0] == 0:
         measure_hessian(search)
@@ -194,7 +199,7 @@ def _stand(search: Search, softness: float) -> bool:
 def maximise(search: Search) -> float:
     """Move `theta` to a maximum, and return the outcome. With no iterations allowed, take the scores
     there."""
-    search.iterations, outcome = 0, OUT_OF_ITERATIONS
+    search.iterations, search.bends_upward, outcome = 0, False, OUT_OF_ITERATIONS
     if not _stand(search, 0.0):
         return UNDEFINED_START
     if search.most_iterations == 0:

@@ -67,6 +67,7 @@ def measure_hessian(search: Search) -> None:
             free = search.held[i] == 0 and search.held[j] == 0
             curvature[i, j] = curvature[j, i] = 0.5 * (curvature[i, j] + curvature[j, i]) * free
         search.eigenvalues[i] = 1.0
+    search.bends_upward = False
     if factorise(curvature, search.shift, search.factor):  # nothing is flat, so eigenvectors are not needed
         return
     for i in range(k):
@@ -74,11 +75,37 @@ def measure_hessian(search: Search) -> None:
             scaled[i, j], curvature[i, j] = curvature[i, j] / (scale[i] * scale[j]), 0.0
     diagonalise(scaled, search.axes, search.eigenvalues)
     for e in range(k):
+        search.bends_upward |= search.eigenvalues[e] < -0.01
         axis, size = search.axes[e], max(abs(search.eigenvalues[e]), SMALLEST_EIGENVALUE)
         for i in range(k):
             weight = size * axis[i] * scale[i]
             for j in range(k):
                 curvature[i, j] += weight * axis[j] * scale[j]
+
+
+@kernel
+def estimate_diagonal(search: Search) -> bool:
+    """A diagonal curvature from a few gradients, each with a group of coefficients moved at once. Twice, with
+    other groups, because a neighbour in the group can spoil it. False if a gradient is undefined."""
+    trial, curvature, k = search.trial, search.curvature, len(search.theta)
+    for i in range(k):
+        for j in range(k):
+            curvature[i, j] = 1e-6 / search.cap[i] ** 2 if i == j else 0.0
+    for groups in (7, 11):
+        for group in range(groups):
+            _return_to_theta(search)
+            for i in range(group, k, groups):
+                step = 1e-6 * search.cap[i] * (1 if i // groups % 2 else -1)
+                trial.theta[i] += (
+                    step if search.bounds[0, i] <= search.theta[i] + step <= search.bounds[1, i] else -step
+                )
+            if math.isnan(evaluate(search, WITH_GRADIENT)):
+                return False
+            for i in range(group, k, groups):
+                curvature[i, i] += 0.5 * abs(
+                    (search.gradient[i] - trial.gradient[i]) / (trial.theta[i] - search.theta[i])
+                )
+    return True
 
 
 @kernel

@@ -11,6 +11,7 @@ from evlite.numerics.compiled.entries import Entry, prepare
 from evlite.numerics.maximiser.likelihood import Likelihood, Point
 from evlite.numerics.maximiser.search import (
     CONVERGED,
+    NEWTON,
     NO_IMPROVEMENT,
     OPG,
     OUT_OF_ITERATIONS,
@@ -68,9 +69,11 @@ class Fitter:
         """A start outside the bounds is moved onto them."""
         settings = self.settings
         fit = self._run(start, settings.method, settings.most_iterations)
-        if settings.falls_back and fit.outcome in (OUT_OF_ITERATIONS, NO_IMPROVEMENT):
-            other = self._run(start, OPG, settings.most_iterations)
-            return other if other.outcome == CONVERGED and other.beats(fit) else fit
+        for method in (OPG, NEWTON) if settings.falls_back else ():
+            if fit.outcome in (OUT_OF_ITERATIONS, NO_IMPROVEMENT) and method != settings.method:
+                # Their iterations cost k times as much, and are few where they do any good.
+                other = self._run(start, method, min(settings.most_iterations, 100))
+                fit = other if other.outcome == CONVERGED and other.beats(fit) else fit
         return fit
 
     def scores(self, theta: Floats) -> Floats | None:

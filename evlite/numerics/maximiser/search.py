@@ -72,6 +72,7 @@ class Search(Struct):
     flatness: Vector  # its diagonal, in units of the cap
     eigenvalues: Vector
     axes: Matrix
+    bends_upward: bool  # clearly, in some direction
 
     scores: Matrix  # (k, n): each period's gradient
     base_terms: Vector  # (n,)

@@ -40,14 +40,15 @@ class Diagnosis:
 
     def notes(self) -> list[str]:
         assessment, method = self.assessment, self.assessment.method
-        notes = self.estimation.notes + assessment.search_notes()
+        notes, roots = self.estimation.notes + assessment.search_notes(), list[str]()
         if assessment.scores is not None and method.most_iterations:
             at_bounds, explained = self._boundaries(assessment.scores)
             notes += self._unbounded() + at_bounds + assessment.identification_notes(explained)
-            notes += self._unit_roots() + self._invalid_covariance()
+            roots = self._unit_roots()
+            notes += roots + self._invalid_covariance()
         if assessment.scores is not None and not method.hessian and not method.sandwich:
             notes += _pulse_note(self.data)
-        if not np.isnan(self.fit.log_likelihood):
+        if not np.isnan(self.fit.log_likelihood) and not roots:  # which explain a weak prior better
             notes += self._about_the_prior()
         return notes + _timing_note(self.data)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,16 +14,19 @@ from evlite.models.likelihood.options import ManyStarts, Method
 from evlite.models.likelihood.searching import Found, search_from_many, search_from_one
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.binding.priors import Priors
-from evlite.models.sspace.fit import starts
+from evlite.models.sspace.fit import regimes, starts
+from evlite.models.sspace.fit.factor_starts import with_factor_values
 from evlite.models.sspace.fit.faults import fault_at
 from evlite.models.sspace.fit.initialisation import bound_model, choose_start
 from evlite.models.sspace.sspace import Initialisation
 from evlite.numerics.arrays import Floats
 from evlite.numerics.compiled.entries import prepare
-from evlite.numerics.kalman.model import EVALUATE, Model
+from evlite.numerics.kalman.model import EVALUATE, SMOOTH, Model
 from evlite.numerics.kalman.structs import SINGULAR
 from evlite.numerics.maximiser.fitting import MAXIMISE
-from evlite.numerics.maximiser.search import UNDEFINED_START, Settings
+from evlite.numerics.maximiser.search import CONVERGED, UNDEFINED_START, Settings
+
+SECOND_SEARCH = 1e8  # multiplications; a factor model smaller than this is also searched from its zeros
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class Estimation:
 def estimate(data: Data, request: Request) -> Estimation:
     """Raises an error if the model is at fault. A poor start is none, so that a loop over starts goes on."""
     if len(request.theta) and request.method.most_iterations:
-        prepare(EVALUATE, MAXIMISE)  # side by side, if they must be compiled
+        prepare(EVALUATE, SMOOTH, MAXIMISE)  # side by side, if they must be compiled
     theta = starts.with_block_values(data, request.theta)
     start = choose_start(data, request.priors, theta, request.exact)
     theta = starts.with_best_periods(data, bound_model(data, start), theta, np.isnan(request.theta))
@@ -70,11 +74,30 @@ def estimate(data: Data, request: Request) -> Estimation:
 
 def _search(data: Data, request: Request, start: Initialisation, theta: Floats) -> Estimation:
     model, settings = bound_model(data, start), request.method.settings(data.compiled.reach)
+    suited = with_factor_values(data, theta) if settings.most_iterations else None
     if request.many is not None and len(theta):
-        found = search_from_many(model, settings, theta, request.many, starts.drawing(data, theta))
-        return Estimation(data, request, start, model, settings, found)
-    estimation = Estimation(data, request, start, model, settings, search_from_one(model, settings, theta))
-    return _without_zeros(estimation) if estimation.found.fit.outcome == UNDEFINED_START else estimation
+        leading = np.array(
+            [theta] if suited is None or not np.isnan(request.many.ranges).all() else [theta, suited]
+        )
+        draw, preferred = starts.drawing(data, leading[-1]), partial(regimes.preferred_rows, model)
+        found = search_from_many(model, settings, leading, request.many, draw, preferred)
+        return Estimation(data, request, start, model, settings, found, regimes.starts_note(model, found))
+
+    def from_one(first: Floats) -> Estimation:
+        found, notes = regimes.with_stationary_search(
+            model, settings, search_from_one(model, settings, first)
+        )
+        return Estimation(data, request, start, model, settings, found, notes)
+
+    better = None if suited is None else from_one(suited)
+    if better is not None:
+        better.notes.insert(0, "Loadings left at zero were started from principal components.")
+        if better.found.fit.outcome == CONVERGED and model.cost * len(theta) ** 2 > SECOND_SEARCH:
+            return better
+    own = from_one(theta)
+    if better is not None and better.found.fit.beats(own.found.fit):
+        return better
+    return _without_zeros(own) if own.found.fit.outcome == UNDEFINED_START else own
 
 
 def _without_zeros(failed: Estimation) -> Estimation:

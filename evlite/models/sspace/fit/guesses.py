@@ -71,12 +71,18 @@ class Guesses:
         return float(np.sqrt(np.mean(self._values(index, value, others) ** 2)))
 
     def variance_range(self, index: int) -> tuple[float, float]:
-        """The coefficient's values that make its variance a small and a full share of its row's scale.
+        """The coefficient's values that make its variance a small and a full share of its row's scale."""
+        low, high = self._for_variances(
+            index, self.row_scales[self.roles[index].place.row] * np.array([SMALLEST_SHARE, 1.0])
+        )
+        return low, high
+
+    def _for_variances(self, index: int, variances: Floats) -> list[float]:
+        """The coefficient's values that give its entry these.
 
         The variance is taken to be exponential or a power in the coefficient, and measured at two points.
         """
-        role, is_log = self.roles[index], self.roles[index].name == LOG_VARIANCE
-        targets = np.log(self.row_scales[role.place.row] * np.array([SMALLEST_SHARE, 1.0]))
+        is_log, targets = self.roles[index].name == LOG_VARIANCE, np.log(variances)
         # With the other variances off; or, if they multiply this one, at one.
         for scale, log in ((0.0, -300.0), (1.0, 0.0)):
             others = np.select([self.names == SCALE, self.names == LOG_VARIANCE], [scale, log], self.theta)
@@ -88,8 +94,24 @@ class Guesses:
                 break
         else:
             ends = targets if is_log else targets / 2
-        low, high = (ends if is_log else np.exp(ends)).tolist()
-        return low, high
+        return (ends if is_log else np.exp(ends)).tolist()
+
+    def value_for(self, index: int, wanted: float, theta: Floats) -> float:
+        """About the value at which the coefficient's entry is `wanted`. A loading counts with all the others
+        that it moves in its row, as in a sum of lags."""
+        name, place = self.roles[index]
+        if name in (LOG_VARIANCE, SCALE):
+            return self._for_variances(index, np.array([wanted]))[0]
+        places = [place]
+        if name == LOADING:
+            places = [
+                Place(system.LOADING, place.row, state)
+                for state, _ in self._model.layout().loadings[place.row]
+            ]
+        moved = theta + 0.5 * (np.arange(len(theta)) == index)
+        before, after = (self.entries(places, point).mean(axis=0) for point in (theta, moved))
+        slope = 2 * (after - before).sum()
+        return float(theta[index] + (wanted - before[places.index(place)]) / slope) if slope else theta[index]
 
     def moderate_scale(self, index: int) -> float:
         """A single starting value for a standard deviation or a variance."""

@@ -235,8 +235,8 @@ def insert(words: str, others: str, position: int) -> str:
 
 @function("@wsplit", example='@wsplit("uk us jp")')
 def split(words: str) -> SVector:
-    """The words as an svector."""
-    return SVector.of(_bare(words))
+    """The words as an svector. With no words it has one empty element."""
+    return SVector.of(_bare(words) or [""])
 
 
 @function("@wjoin", example="@wjoin(sv)")

@@ -10,7 +10,7 @@ WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturd
 PER_YEAR = {"a": 1, "s": 2, "q": 4, "m": 12}
 ROMAN_QUARTERS = ("i", "ii", "iii", "iv")
 
-_IN_YEAR = re.compile(r"(\d{1,4})(?:a|[- ]?([qmshwbdtf])(\d{1,3}|i{1,3}|iv)|[:.](\d{1,2}))?")
+_IN_YEAR = re.compile(r"(\d{1,4})(?:a|[- ]?([qmshwbdtf])(\d{1,3}|i{1,3}|iv)|[:. ](\d{1,2}))?")
 _PACKED = re.compile(r"(\d\d)(\d\d)(\d\d|\d{4})")
 _TIME = re.compile(r"(?:^|\s+|t)(\d\d?)(?=:|\s*[ap]m)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*([ap]m)?$")
 _DAYS_IN = {"d": 1, "w": 7, "f": 14}

@@ -5,7 +5,7 @@ wfcreate q 2011 2012
 alpha start = @recode(@year = 2011, "2011q4", "2012q2")
 ' check: @before(start) => 1 1 1 0 1 0 0 0
 ' check: @trendbr + @hour + @hourf + @minute + @second => 0 1 2 3 4 5 6 7
-' check: @dtoo(@sfill("2011q2", "2012q1")) => 2 5
+' check: @dtoo(@sfill("2011q2", "2012q1", "2011 4", "2011-04")) => 2 5 4 2
 ' check: @pageidx("2011q2 1990q1 2012q4") => 2 8
 ' check: @pageinidx(@pageidx(@fill(@dateval("5/20/2011")))) => 0 1 0 0 0 0 0 0
 ' check: @ytd(@quarter) => 1 3 6 10 1 3 6 10

@@ -19,6 +19,7 @@ svector sv = w
 
 ' check: @sfill(@chr(300), @chr(128), @stripcommas("  , p, q,  "), @stripparens("(left"), @stripquotes(" ""mid"" ")) => "" "€" " p, q" "(left" "mid"
 ' check: @sfill(@winsert("a c", "b", 1), @wdelim("a, b , c", ",", "-"), @winterleave("p", "5 6")) => "a b c" "a-b-c" "p 5 """" 6"
+' check: @wsplit("") => ""
 sv.fill(o=2, l) a "b c"
 ' check: sv => "pear" "a" "b c" "a" "b c"
 ' check: @sort(@permute(sv)) => "a" "a" "b c" "b c" "pear"

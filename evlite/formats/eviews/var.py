@@ -29,7 +29,7 @@ _TITLES = ("Vector Autoregression Estimates", "Vector Error Correction Estimates
 def read_var(block: Block, source: Source) -> Var:
     method, rank = block.unpack("hh", 378)
     if block.kind not in (_PLAIN, _RESTRICTED) or method not in (0, 1):
-        raise Unreadable("Bayesian, switching and mixed-frequency VARs are not supported")
+        raise Unreadable("evlite does not read this type of VAR: Bayesian, switching or mixed-frequency")
     var = Var()
     if (text := block.child(462)).size:
         var.appended["svar"] = [line for line in lines_of(terminated(text.payload)) if line.strip()]

@@ -11,6 +11,8 @@ from statsmodels.tsa.stattools import adfuller, coint, kpss
 
 from evlite.numerics.unit_roots.distributions import dickey_fuller, johansen
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*returns a plain tuple")
+
 SIZES = (0.01, 0.05, 0.1)
 
 

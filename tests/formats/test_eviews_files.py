@@ -88,7 +88,7 @@ def test_every_file_opens_with_nothing_damaged(shared):
         assert workfile_reader.is_workfile(path)
         pages = workfile_reader.read_workfile(path)[0].pages
         left = [item for page in pages for item in page.unloaded.values()]
-        assert all("does not read this type" in item.reason and item.kind != "table" for item in left), path
+        assert not [item for item in left if "damaged" in item.reason or item.kind in ("table", "equation")]
 
 
 @pytest.mark.parametrize(

@@ -182,3 +182,11 @@ def test_arrays_get_the_type_of_element_that_their_field_names():
     assert decoded("|b1").dtype == decoded("<f4").dtype == np.float64
     with pytest.raises(evlite.EvliteError, match="wrong type"):
         decoded("<c16")
+
+
+def test_version_2_still_opens(session):
+    """version2.evwf holds what every_object.prg made, saved as version2.wf1. Never save it again."""
+    session.run(f'wfopen "{FOLDER / "version2.wf1"}"')
+    assert evwf.stands_for(FOLDER / "version2.evwf") == "version2.wf1"
+    assert not any(page.unloaded for page in session.interpreter.workfile.pages)
+    assert session.eval('@elem(y, "2000q3")') == 4.1

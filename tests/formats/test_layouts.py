@@ -96,6 +96,7 @@ FRIDAYS = "date,x\n" + "".join(f"2020-{day},1\n" for day in ("04-03", "04-09", "
 BLS = "series_id   \tyear\tperiod\t  value\tfootnote_codes\n" + "".join(
     f"CUUR0000SA0 \t{year}\tM{month:02}\t  {month}\t\n" for year in (2019, 2020) for month in range(1, 14)
 )
+BY_YEAR = "Series Id:,PRS1\nYears:,2019 on\n\nYear,Qtr1,Qtr2,Qtr3,Qtr4,Annual\n2019,1,2,3,4,2\n2020,5,6,,,\n"
 OECD = "FREQ,REF_AREA,MEASURE,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n" + "".join(
     f"Q,{area},{measure},2019-Q{q},{10 * i + 4 * j + q},A\n"
     for i, area in enumerate(("AUS", "AUT"))
@@ -152,6 +153,8 @@ CASES = {
     "every five years": ("Land,1990,1995,2000\nItaly,5,6,7\n", "", "1 1", {"_1995": [6]}, "add byrow"),
     "amounts like years": ("firm,a,b,c\nA,1900,1950,2000\nB,5,6,7\n", "", "1 2", {"a": [1900, 5]}, "row 1"),
     "bls": (BLS, "", "2019M01 2020M12", {"value": [*range(1, 13)] * 2}, "mixes frequencies"),
+    "years down": (BY_YEAR, "", "2019 2020", {"qtr2": [2, 6]}, "add @freq q"),
+    "years joined": (BY_YEAR, "@freq q", "2019Q1 2020Q4", {"value": [1, 2, 3, 4, 5, 6, NA, NA]}, "quarterly"),
     "oecd": (OECD, "", "2019Q1 2019Q2", {"obs_value": [1, 2, 5, 6, 11, 12, 15, 16]}, "4 cross-sections"),
     "fred": (FRED, "", "2019Q1 2019Q3", {"value": [100.5, NA, 102.5]}, "names from row 7"),
     "two tables": (FACTORS, "", "1927M10 1927M12", {"smb": [-2.4, -2.5, -2.6]}, "add skip=7"),

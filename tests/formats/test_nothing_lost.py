@@ -83,6 +83,8 @@ def test_what_was_not_loaded_stays_listed(session, capsys):
     session.run("wfopen b\nwfstats")
     output = capsys.readouterr()
     assert "1 geomap object not loaded" in output.err and "MAP" in output.out
+    with pytest.raises(evlite.EvliteError, match="MAP is a geomap that was not loaded"):
+        session.run("show map")
     session.run("scalar map = 1\nwfsave\nwfopen b")
     assert session["map"] == 1 and not session.interpreter.page.unloaded
 

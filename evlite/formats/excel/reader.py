@@ -118,7 +118,8 @@ def _cells_in(sheet: Any, area: Range) -> Grid:
     width = min(right + 1, area.right or right + 1) - first_column
     if min(height, width) <= 0:
         return Grid([], [])
-    extent.check_room(height * width, sheet.height * sheet.width)
+    if height * width > extent.MOST_SPARSE_CELLS:
+        extent.check_room(height * width, sum(len(row) - row.count("") for row in sheet.iter_rows()))
     stored = sheet.to_python(nrows=max(first_row + height - top, 0))[max(first_row - top, 0) :]
     margin: list[Cell] = [""] * (left - first_column)
     rows = [(margin + list(map(_cell, row[max(first_column - left, 0) :])))[:width] for row in stored]

@@ -17,6 +17,7 @@ from evlite.formats.tabular.dates import (
     frequency_of,
     on_usual_weekday,
 )
+from evlite.formats.tabular.year_tables import frequency_across, stacked
 from evlite.objects.page_building import new_page
 from evlite.objects.series import Column
 from evlite.workfile.calendar import Calendar
@@ -30,6 +31,12 @@ def fields_page(name: str, dataset: Dataset, structure: Structure, warn: Warn) -
 
     What was guessed about the dates is added to `dataset.taken`.
     """
+    if (
+        structure.frequency
+        and not structure.start
+        and structure.frequency == frequency_across(dataset.fields)
+    ):
+        dataset.fields = stacked(dataset.fields, structure.frequency)
     fields = dataset.fields
     if not fields or not len(fields[0].values):
         raise EvliteError("The file holds no data.")
@@ -250,5 +257,7 @@ def summary(dataset: Dataset, page: Page) -> str:
         dates += f", {plural(len(calendar.section_names), 'cross-section')}"
     count = sum(each.name in page.objects for each in dataset.fields)
     advice = " The columns are periods: add byrow to make a series of each row." * dataset.has_periods_across
+    if across := frequency_across(dataset.fields):
+        advice = f" The columns are parts of the year: add @freq {across} to join them into one series."
     taken = ", ".join(filter(None, dataset.taken))
     return f"{taken}; {dates}, {plural(len(page), 'observation')}, {count} series.{advice}"

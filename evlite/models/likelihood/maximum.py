@@ -28,6 +28,18 @@ COVARIANCE_OPTIONS = {
 }
 
 
+class OneWork:
+    """A likelihood for one thread. Its scratch space is kept, as making it may cost more than a search."""
+
+    def __init__(self, likelihood: Likelihood[Any]) -> None:
+        self.likelihood, self.entry, self.cost = likelihood, likelihood.entry, likelihood.cost
+        self.coefficients, self.periods = likelihood.coefficients, likelihood.periods
+        self.work = likelihood.new_work(True)
+
+    def new_work(self, gradient: bool) -> Any:
+        return self.work
+
+
 @dataclass
 class Maximum:
     estimates: Estimates
@@ -49,7 +61,7 @@ class Maximum:
 def maximise(
     call: Call,
     method: Method,
-    likelihood: Likelihood[Any],
+    likelihood: OneWork,
     names: list[str],
     start: Floats,
     reach: Floats,
@@ -65,7 +77,7 @@ def maximise(
         found = search_from_one(likelihood, settings, start)
     else:
         found = search_from_many(
-            likelihood,
+            likelihood.likelihood,
             settings,
             start,
             many,

@@ -109,7 +109,8 @@ def divided(values: Floats, polynomial: Floats, backwards: bool = False) -> Floa
 
 def lagged(values: Floats, count: int) -> Floats:
     """(n, count): a series and its lags, with zeros before the start."""
-    return np.lib.stride_tricks.sliding_window_view(np.pad(values, (count - 1, 0)), count)[:, ::-1]
+    places = np.arange(len(values))[:, None] + np.arange(count - 1, -1, -1)
+    return np.concatenate([np.zeros(count - 1), values])[places]
 
 
 def _leads(values: Floats, count: int) -> Floats:

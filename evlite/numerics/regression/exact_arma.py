@@ -12,8 +12,9 @@ import numpy as np
 
 from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman.model import Model
+from evlite.numerics.kalman.structs import Work
 from evlite.numerics.kalman.system import NOISE, Start, System
-from evlite.numerics.maximiser.likelihood import Evaluator
+from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood
 from evlite.numerics.regression.arma import Arma, Term, lagged
 from evlite.numerics.tape import operations as op
 from evlite.numerics.tape.tape import Tape
@@ -62,7 +63,7 @@ def exact_model(arma: Arma, coefficients: int, dependent: Floats, regressors: Fl
     return Model(system, dependent[:, None], inputs, Start(steady=tuple(range(system.states))))
 
 
-def scaled_errors(model: Model, theta: Floats) -> Floats:
+def scaled_errors(model: Likelihood[Work], theta: Floats) -> Floats:
     """(n,): the prediction errors, each shrunk to the variance of an innovation. NaN if not stationary."""
     evaluator = Evaluator(model, gradient=True)
     undefined = 0 * evaluator.value(theta)
@@ -75,15 +76,22 @@ def hannan_rissanen(arma: Arma, errors: Floats) -> Floats:
     if degree := arma.lags("ma")[-1]:
         order = min(max(degree + arma.lags("ar")[-1], int(np.log(len(errors)) ** 1.5)), len(errors) // 4)
         past = lagged(errors, order + 1)[:, 1:]
-        sources["ma"] = errors - past @ np.linalg.lstsq(past.T @ past, past.T @ errors, rcond=None)[0]
+        sources["ma"] = errors - past @ _rough_fit(past, errors)
     columns = np.column_stack([lagged(sources[term.kind[-2:]], term.lag + 1)[:, -1] for term in arma.terms])
-    return np.linalg.lstsq(columns, errors, rcond=None)[0]
+    return _rough_fit(columns, errors)
+
+
+def _rough_fit(columns: Floats, values: Floats) -> Floats:
+    """Good enough for a start. A slight ridge takes care of collinear columns."""
+    return np.linalg.solve(
+        columns.T @ columns + 1e-9 * (values @ values) * np.eye(columns.shape[1]), values @ columns
+    )
 
 
 def invertible(arma: Arma, theta: Floats) -> Floats:
     """The same likelihood with the MA roots mirrored into the unit circle, where the lags allow it."""
     theta = theta.copy()
-    for kind in ("ma", "sma"):
+    for kind in () if arma.is_stable("ma", theta) else ("ma", "sma"):
         terms = sorted(arma.of_kind(kind), key=lambda term: term.lag)
         if not terms or any(term.lag != terms[0].lag * count for count, term in enumerate(terms, start=1)):
             continue

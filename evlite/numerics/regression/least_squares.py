@@ -29,9 +29,13 @@ class Design:
     def __init__(self, regressors: Floats) -> None:
         self.lengths = _column_lengths(regressors)
         self.q, self.r = np.linalg.qr(regressors / self.lengths)  # (n, k) and (k, k)
+        pivots = self.r.diagonal().tolist()
+        self._is_regular = len(pivots) == len(self.lengths) and all(abs(x) >= COLLINEAR for x in pivots)
 
     def collinear_columns(self) -> list[int]:
         """The first set of linearly dependent columns, or none."""
+        if self._is_regular:
+            return []
         pivots = np.zeros(len(self.lengths))
         pivots[: len(self.r)] = np.abs(np.diag(self.r))
         for last in np.flatnonzero(pivots < COLLINEAR).tolist():
@@ -61,6 +65,9 @@ def independent_columns(regressors: Floats) -> list[int]:
 
 def _column_lengths(matrix: Floats) -> Floats:
     """Safe from overflow, and 1 for a column of zeros."""
+    squares = np.einsum("ij,ij->j", matrix, matrix)
+    if all(1e-200 < square < 1e200 for square in squares.tolist()):
+        return np.sqrt(squares)
     largest = np.abs(matrix).max(axis=0)
     largest[largest == 0] = 1
     return largest * np.maximum(np.linalg.norm(matrix / largest, axis=0), 1)

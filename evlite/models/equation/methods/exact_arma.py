@@ -20,11 +20,10 @@ from evlite.models.equation.observed import rebound
 from evlite.models.equation.regression import Observations
 from evlite.models.equation.specification import CONSTANT, Specification
 from evlite.models.gradients import differences
-from evlite.models.likelihood.maximum import maximise
+from evlite.models.likelihood.maximum import OneWork, maximise
 from evlite.models.likelihood.options import compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.numerics.arrays import Floats, Mask
-from evlite.numerics.kalman.model import Model
 from evlite.numerics.kalman.paths import Paths
 from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.regression.arma import Arma
@@ -49,7 +48,7 @@ class Exact:
         regressors = np.tile(bound.mean.regressors[0, 0], (len(dependent), 1))
         dependent[self.used], regressors[self.used] = bound.dependent[0], bound.mean.regressors[0]
         count = len(specification.coefficients) + (self.arma.method == "gls")
-        self.model: Model = exact_model(self.arma, count, dependent, regressors)
+        self.model = OneWork(exact_model(self.arma, count, dependent, regressors))
 
     def residuals(self, values: Floats) -> Floats:
         return scaled_errors(self.model, _with_variance(self.arma, values))[self.used]

@@ -45,6 +45,9 @@ def findings(folder, text):
         ("series y = ::gdp", "unsupported", "default database"),
         ("%s = @optmessage", "unsupported", "@optmessage is valid"),
         ("equation e.ls(cx=f) y c x", "unsupported", "cx=f"),
+        ("equation e ls y c @lefft(x)", "error", "@left"),
+        ("equation e.ls y c (x(-!i)", "error", "Syntax error"),
+        ("var v.ls 1 2 y @lefft(x)", "error", "@left"),
         ("exitloop", "error", "outside any loop"),
         ("!n = 1\nif !n then", "error", "no endif"),
         ("pool p", "unsupported", "pool is valid EViews"),
@@ -101,6 +104,8 @@ def test_no_wolf_is_cried(tmp_path):
         e.ls y/x* 100 = c(1)+c(2)*x
         ls (y/x) = c(1)
         e.wald (c(1)+c(2))=1
+        e.ls y c sar(4) pdl(x, 4, 2)
+        var v2.ls 1 2 a b @restrict @l1(1,1)=0
         group wild x* not x1
         addin(proc=mine, type=series) mine
         _this.mine(any) thing

@@ -3,10 +3,26 @@
 from __future__ import annotations
 
 import argparse
+import importlib
+import inspect
 import os
 from pathlib import Path
 
-PARTS = ("search", "fit", "likelihood", "loops", "start", "import")
+# Each part's module and function. A function that takes `shared` or `quick` is given them.
+PARTS = {
+    "search": "estimation.the_papers_program",
+    "fit": "estimation.one_fit",
+    "likelihood": "estimation.likelihoods",
+    "large": "large.main",
+    "robustness": "robustness.main",
+    "series": "time_series.main",
+    "var": "var.main",
+    "solve": "solving.main",
+    "loops": "language.loops",
+    "start": "language.start_up",
+    "import": "importing.main",
+    "editor": "editor.main",
+}
 
 
 def main() -> None:
@@ -17,33 +33,22 @@ def main() -> None:
         "--shared",
         type=Path,
         default=Path(__file__).parents[2] / "shared",
-        help="holds the paper's program and the US data",
+        help="holds the paper's program, the US data and the Pakistan model",
     )
     options = parser.parse_args()
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):  # before numpy loads
         os.environ[variable] = "1"
-    from benchmarks import estimation, importing, language, timing
-
-    def search() -> None:
-        if options.shared.is_dir():
-            estimation.the_papers_program(options.shared, 50 if options.quick else estimation.STARTS)
-        else:
-            print(
-                f"The multi-start rows need the paper's program and data, which are not in {options.shared}."
-            )
+    from benchmarks import timing
 
     timing.row("Work", "evlite", "peer", "ratio", "target", None)
-    runs = (
-        search,
-        estimation.one_fit,
-        estimation.likelihoods,
-        language.loops,
-        language.start_up,
-        importing.main,
-    )
-    for part, run in zip(PARTS, runs, strict=True):
-        if part in (options.parts or PARTS):
-            run()
+    for part in options.parts or PARTS:
+        module, name = PARTS[part].split(".")
+        run = getattr(importlib.import_module(f"benchmarks.{module}"), name)
+        wanted = inspect.signature(run).parameters.keys() & {"shared", "quick"}
+        if "shared" in wanted and not options.shared.is_dir():
+            print(f"The part {part} needs files that are not in {options.shared}.")
+        else:
+            run(**{option: getattr(options, option) for option in wanted})
 
 
 if __name__ == "__main__":

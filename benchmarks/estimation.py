@@ -32,7 +32,8 @@ def peer_search(case: models.Case, starts: np.ndarray, tried: int) -> tuple[floa
     return taken * len(starts) / tried, float(np.nanmax(heights))
 
 
-def the_papers_program(shared: Path, tried: int) -> None:
+def the_papers_program(shared: Path, quick: bool) -> None:
+    tried = 50 if quick else STARTS
     data, program = shared / "data" / "us_road_1965_2008.csv", shared / "programs" / "figure8.prg"
     case = models.latent_risk(np.log(pd.read_csv(data)[["vehkm", "killed"]].to_numpy(float)))
     session = evlite.Session(seed=1, quiet=True)
@@ -42,7 +43,7 @@ def the_papers_program(shared: Path, tried: int) -> None:
     ours = seconds(lambda: process(*EVLITE, "run", program, "--workfile", data, "--seed", 1), repeat=3)
     theirs, peak = peer_search(case, starts, tried)
     agree("latent risk", best, peak, 1e-4)
-    faster("The paper's 1,000-start program, whole process", ours, theirs, 30)
+    faster("The paper's 1,000-start program, whole process", ours, theirs, 60)
     if gretl.is_installed():
         theirs, peak = gretl.search(case, gretl.LATENT_RISK, starts[:tried])
         agree("latent risk in gretl", best, peak, 1e-2)  # its search stops sooner
@@ -57,7 +58,7 @@ def the_papers_program(shared: Path, tried: int) -> None:
     ours = seconds(lambda: search(STARTS))
     theirs, peak = peer_search(case, session.eval("ss.@starts")[:, 4:13], tried)
     agree("ml(starts=)", session.eval("ss.@logl"), peak, 1e-4)
-    faster("ml(starts=1000) on two cores, the call alone", ours, theirs, 100)
+    faster("ml(starts=1000) on two cores, the call alone", ours, theirs, 400)
     within("  ten times the starts", seconds(lambda: search(10 * STARTS), repeat=2), ours, 12)
 
     if sys.platform != "win32":

@@ -37,9 +37,30 @@ for !i = 1 to !starts
   !reached = !reached + @nan(heights(!i) > !best - 1e-4, 0)
 next
 
-show best.output
-%effect = @str(100*(exp(best.@coefs(10)) - 1), "f.1")
+' At the best optimum neither slope has any shocks, so the final model leaves those errors out.
+sspace final
+for !i = 1 to best.@linecount
+  %line = @replace(@replace(best.@line(!i), " + slope1", ""), " + slope2", "")
+  if @instr(%line, "slope1") + @instr(%line, "slope2") = 0 then
+    final.append {%line}
+  endif
+next
+best.updatecoefs
+final.ml
+show final
+
+final.makestates(t=smooth) *_hat
+series distance = exp(exposure_hat)
+series casualty_risk = 1000*exp(hazard_hat + c(10)*law)
+distance.displayname Exposure: distance driven
+casualty_risk.displayname Risk: casualties per distance
+graph picture.line(m) distance casualty_risk
+picture.align(2, 1, 1)
+picture.save(t=png) latent_risk
+
+%effect = @str(100*(exp(c(10)) - 1), "f.1")
 text summary
 summary.append Of {!starts} starts, {!converged} converged and {!reached} reached the best log likelihood.
 summary.append The seat belt law changed the risk by {%effect} per cent.
+summary.append Exposure and risk are drawn in latent_risk.png.
 show summary

@@ -175,3 +175,38 @@ def test_smoother_is_gaussian_conditioning(seed, start):
     for t in (0, 1, 4, model.n - 1):
         assert_moments(paths.smoothed_state, t, joint.given(joint.states[t], diffuse=diffuse))
         assert_moments(paths.conditional_disturbances, t, joint.given(joint.errors[t], diffuse=diffuse))
+
+
+@settings(max_examples=30)
+@given(seeds, st.sampled_from(["given", "exact", "mixed"]))
+def test_many_signals_taken_separately(seed, start):
+    model = RandomModel(seed, start, largest=(4, 12), periods=4)
+    assume(model.bound().layout().equations.separate)
+    joint, paths, diffuse = model.joint(), Paths(model.bound(), model.theta), list(model.diffuse)
+    value, gradient = model.evaluate()
+    assert value == pytest.approx(joint.diffuse_log_density(diffuse), rel=1e-9)
+    steps = 1e-6 * np.eye(COEFFICIENTS)
+    slopes = [(model.evaluate(model.theta + h)[0] - model.evaluate(model.theta - h)[0]) / 2e-6 for h in steps]
+    assert gradient == pytest.approx(slopes, rel=1e-4, abs=1e-4)
+    for t in (0, 2):
+        assert_moments(paths.smoothed_state, t, joint.given(joint.states[t], diffuse=diffuse))
+        errors = joint.given(joint.errors[t], diffuse=diffuse)
+        assert_moments(paths.conditional_disturbances, t, errors)
+        assert paths.conditional_disturbances.variance[t] == pytest.approx(np.diag(errors[1]), abs=1e-7)
+    last = model.n - 1
+    assert_moments(paths.filtered_state, last, joint.given(joint.states[last], diffuse=diffuse))
+
+
+@settings(max_examples=20)
+@given(seeds, st.sampled_from([(2, 2), (3, 9)]))
+def test_settled_periods_repeat_what_the_full_steps_give(seed, largest):
+    """A regressor that never changes is a constant to the filter, and the same values as a series are not."""
+    model = RandomModel(seed, "given", largest=largest, periods=200)
+    y = model.rng.normal(size=model.y.shape)
+    y[[100, 151], 0] = np.nan
+    quick, full = (
+        Evaluator(Model(model.system, y, [x], model.bound().start), gradient=True)
+        for x in (0.5, np.full(200, 0.5))
+    )
+    assert quick.value(model.theta) == pytest.approx(full.value(model.theta), rel=1e-11)
+    assert quick.gradient(model.theta) == pytest.approx(full.gradient(model.theta), rel=1e-8, abs=1e-8)

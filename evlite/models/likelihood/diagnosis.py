@@ -94,8 +94,8 @@ class Assessment:
         if fit.method != self.settings.method:
             other = search.METHODS[fit.method]
             notes.append(f"The usual search did not converge, so these estimates are from optmethod={other}.")
-        if fit.outcome != search.CONVERGED and self.settings.most_iterations:
-            notes.append(self._not_converged(self.scores))
+        if self.settings.most_iterations:
+            notes += self._on_a_slope(self.scores)
         if held := [self.value_of(index) for index in np.flatnonzero(self.held).tolist()]:
             notes.append(
                 f"On a bound: {listed(held)}. A coefficient there has no standard error, and the others' are "
@@ -103,29 +103,33 @@ class Assessment:
             )
         return notes
 
-    def _not_converged(self, scores: Floats) -> str:
+    def _on_a_slope(self, scores: Floats) -> list[str]:
         fit = self.found.fit
         steepness = np.abs(scores.sum(axis=0)) / np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
         index = int(np.argmax(np.where(self.held, 0, steepness)))
-        value, slope = fit.theta[index], abs(scores[:, index].sum())
-        step = 1e-6 * max(abs(value), 1e-2)
-        if max(self.change_at(index, value + way * step) for way in (1, -1)) < -0.2 * slope * step < 0:
-            return (
+        if steepness[index] > 0.01 and not self.held[index] and self._is_kink(index):
+            return [
                 f"{self.value_of(index)} sits on a bound that its formula imposes, as abs() does at zero: "
                 "the "
                 "likelihood falls on both sides. Fix it at that value, and estimate the others again."
-            )
+            ]
         where = f"The likelihood still rises, most steeply in {self.value_of(index)}"
         if fit.outcome == search.OUT_OF_ITERATIONS:
-            return (
-                f"{where}, but the iterations ran out. Run {self.command} again to go on, or raise "
-                f"m={self.or_search_wider()}."
-            )
-        return (
+            advice = f"Run {self.command} again to go on, or raise m={self.or_search_wider()}."
+            return [f"{where}, but the iterations ran out. {advice}"]
+        return [
             f"{where}, but no step that way is valid. The search is at the edge of where the model is "
             "defined, "
             f"or the model can fit the data exactly. Transform the coefficient{self.or_search_wider()}."
-        )
+        ] * (fit.outcome != search.CONVERGED)
+
+    def _is_kink(self, index: int) -> bool:
+        """Other than one that the likelihood has of its own, which is no fault of the formula."""
+        value = self.found.fit.theta[index]
+        step = 1e-5 * max(abs(value), 1e-1)
+        near, far = (max(self.change_at(index, value + way * h) for way in (1, -1)) for h in (step, 2 * step))
+        # From a smooth peak the likelihood falls four times as far at twice the distance.
+        return 3 * near < far < near < -1e-9 and self._evaluator.point.kink_distance > 1e-3
 
     def at_own_bounds(self, nonlinear: Collection[int]) -> list[int]:
         """Those of the `nonlinear` coefficients whose formula has gone flat, as a square does at zero and a

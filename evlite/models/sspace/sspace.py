@@ -15,7 +15,7 @@ from evlite.numerics.criteria import Criteria, information_criteria
 from evlite.objects.declaration import declare, declared_names
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
-from evlite.runtime.registry import command, not_supported, proc
+from evlite.runtime.registry import command, proc
 from evlite.workfile.page import WorkfileObject
 
 
@@ -58,6 +58,7 @@ class Results:
     allocated: list[str] = field(default_factory=list)
     derived: Estimates | None = None
     starts: Floats | None = None  # see the member @starts
+    on_bounds: list[str] = field(default_factory=list)  # the coefficients that their @bounds hold
 
     @property
     def criteria(self) -> Criteria:
@@ -134,7 +135,8 @@ def declare_sspace(context: Context, call: Call) -> None:
     free_text=True,
 )
 def append(context: Context, model: StateSpace, call: Call) -> None:
-    """Add a line to the specification: @signal, @state, @ename, @evar, @param, @mprior, @vprior or @block.
+    """Add a line to the specification: @signal, @state, @ename, @evar, @param, @mprior, @vprior, @block
+    or @bounds.
 
     Lines are checked when the model is used, so names may come before their declarations.
     """
@@ -143,6 +145,3 @@ def append(context: Context, model: StateSpace, call: Call) -> None:
     model.results = None
     if context.line is not None:
         model.origins[line] = context.line.place
-
-
-not_supported("proc", "makemodel", owners="sspace", hint="Model objects are not supported.")

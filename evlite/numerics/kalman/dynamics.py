@@ -28,12 +28,13 @@ class Matrices:
             dict(enumerate(theta)) | dict(zip(tape.inputs, model.inputs, strict=True))
         ).values
 
-    def _filled(self, entries: dict[tuple[int, ...], int], *shape: int) -> Floats:
+    def filled(self, entries: dict[tuple[int, ...], int], *shape: int) -> Floats:
+        """(n, *shape), from the register of each entry that is not zero."""
         varies = any(self._values[register].ndim for register in entries.values())
-        filled = np.zeros((self._periods if varies else 1, *shape))
+        values = np.zeros((self._periods if varies else 1, *shape))
         for place, register in entries.items():
-            filled[:, *place] = self._values[register]
-        return np.broadcast_to(filled, (self._periods, *shape))
+            np.moveaxis(values, 0, -1)[place] = self._values[register]
+        return np.broadcast_to(values, (self._periods, *shape))
 
     def _entries(self, wanted: str) -> dict[tuple[int, ...], int]:
         return {
@@ -43,22 +44,22 @@ class Matrices:
     @cached_property
     def loading(self) -> Floats:
         """(n, m + p, m): T above Z."""
-        return self._filled(self._entries(LOADING), self._rows, self._system.states)
+        return self.filled(self._entries(LOADING), self._rows, self._system.states)
 
     @cached_property
     def intercept(self) -> Floats:
         """(n, m + p): d above c."""
-        return self._filled(self._entries(INTERCEPT), self._rows, 1)[:, :, 0]
+        return self.filled(self._entries(INTERCEPT), self._rows, 1)[:, :, 0]
 
     @cached_property
     def noise(self) -> Floats:
         """(n, m + p, m + p): the joint covariance of v and e."""
-        return self._filled(self._entries(NOISE), self._rows, self._rows)
+        return self.filled(self._entries(NOISE), self._rows, self._rows)
 
     @cached_property
     def variances(self) -> Floats:
         """(n, m + p): its diagonal."""
-        return self._filled(
+        return self.filled(
             {(i,): register for (i, j), register in self._entries(NOISE).items() if i == j}, self._rows
         )
 

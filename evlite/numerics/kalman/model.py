@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -51,8 +51,13 @@ class Model:
     y: Floats  # (n, p); NaN where missing
     inputs: list[float | Floats]  # for each input of the tape, a number or (n,) values without NaN
     start: Start
+    scales: Floats = field(default_factory=lambda: np.empty(0))  # (p,); by default see `signal_scales`
 
     entry = EVALUATE
+
+    def __post_init__(self) -> None:
+        if not len(self.scales):
+            object.__setattr__(self, "scales", signal_scales(self.y))
 
     @property
     def coefficients(self) -> int:
@@ -65,10 +70,6 @@ class Model:
     @property
     def cost(self) -> float:
         return self.periods * (self.system.states + 4) ** 2 * (self.system.signals + 3)
-
-    @cached_property
-    def scales(self) -> Floats:
-        return signal_scales(self.y)
 
     def layout(self, carried: tuple[Row, ...] = (), stacked: bool = False) -> Layout:
         varying = tuple(not isinstance(values, float) for values in self.inputs)

@@ -20,6 +20,7 @@ from evlite.numerics.kalman.moments import Moments
 from evlite.numerics.kalman.structs import (
     DISTURBANCES,
     PREDICTED,
+    SCORES,
     SMOOTHED,
     UPDATED,
     WITH_SMOOTHER,
@@ -48,7 +49,7 @@ class Paths:
 
     def _run(self, kind: int, layout: Layout, rows: Sequence[Row], width: int) -> tuple[Floats, Floats]:
         """Means (n, r), and covariances (n, r, width)."""
-        model, count, backward = self.model, len(rows), kind in (SMOOTHED, DISTURBANCES)
+        model, count, backward = self.model, len(rows), kind >= SMOOTHED
         n, size, d = model.periods - self.first, padded(max(layout.stack, 1)), padded(model.most_diffuse)
         kept = n if kind == SMOOTHED else 1
         record = Record(
@@ -87,7 +88,7 @@ class Paths:
         parts = [self._run(kind, layout, rows[at : at + step], width) for at in range(0, len(rows), step)]
         return np.hstack([mean for mean, _ in parts]), np.hstack([variance for _, variance in parts])
 
-    def _moments(self, kind: int, rows: Sequence[Row]) -> Moments:
+    def moments(self, kind: int, rows: Sequence[Row]) -> Moments:
         mean, variance = self._recorded(kind, rows, 1)
         return Moments(mean, variance[:, :, 0], lambda: self._recorded(kind, rows, len(rows))[1])
 
@@ -98,9 +99,25 @@ class Paths:
     def _signal_rows(self) -> list[Row]:
         return [tuple(row) for row in self.model.layout().loadings[self.states :]]
 
+    def row(self, row: int) -> Row:
+        """A state, or a signal without its intercept and error. Rows count the states and then the
+        signals."""
+        return self._units([row])[0] if row < self.states else self._signal_rows[row - self.states]
+
+    def smoothed_mean(self, row: int) -> Floats:
+        """(n,): one column of `smoothed_means`."""
+        mean = self._recorded(SMOOTHED, [self.row(row)], 0)[0][:, 0]
+        return mean + self.matrices.intercept[:, row] * (row >= self.states)
+
+    @cached_property
+    def scores(self) -> Floats:
+        """(n, m + p): r, the derivative of the log likelihood by each intercept."""
+        layout = self.model.layout()
+        return self._run(SCORES, layout, [()] * len(layout.rows), 0)[0][:, np.argsort(layout.rows)]
+
     def sums(self, kind: int, members: Sequence[Sequence[int]]) -> Moments:
         """The PREDICTED, UPDATED or SMOOTHED sum of each set of states."""
-        return self._moments(kind, [sum(self._units(states), ()) for states in members])
+        return self.moments(kind, [sum(self._units(states), ()) for states in members])
 
     @cached_property
     def smoothed_means(self) -> Floats:
@@ -116,22 +133,22 @@ class Paths:
     @cached_property
     def predicted_state(self) -> Moments:
         """a[t] given the data up to t-1."""
-        return self._moments(PREDICTED, self._units(range(self.states)))
+        return self.moments(PREDICTED, self._units(range(self.states)))
 
     @cached_property
     def filtered_state(self) -> Moments:
-        return self._moments(UPDATED, self._units(range(self.states)))
+        return self.moments(UPDATED, self._units(range(self.states)))
 
     @cached_property
     def next_state(self) -> Moments:
-        return self._moments(NEXT, self._units(range(self.states)))
+        return self.moments(NEXT, self._units(range(self.states)))
 
     @cached_property
     def smoothed_state(self) -> Moments:
-        return self._moments(SMOOTHED, self._units(range(self.states)))
+        return self.moments(SMOOTHED, self._units(range(self.states)))
 
     def _signal(self, kind: int) -> Moments:
-        moments = self._moments(kind, self._signal_rows)
+        moments = self.moments(kind, self._signal_rows)
         return moments.about(moments.mean + self.matrices.intercept[:, self.states :])
 
     @cached_property

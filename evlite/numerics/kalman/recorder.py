@@ -19,6 +19,7 @@ from evlite.numerics.kalman.structs import (
     BEFORE_UPDATES,
     DISTURBANCES,
     PREDICTED,
+    SCORES,
     SMOOTHED,
     UPDATED,
     Work,
@@ -142,6 +143,11 @@ def record(work: Work, period: int, moment: int) -> float:
     kind, t = work.record.kind, period - work.record.first
     if kind == DISTURBANCES:
         _smooth_errors(work, t, moment)
+    elif kind == SCORES:
+        for i in range(work.equations.stack if moment == BACK_AT_STACK else 0):
+            work.record.mean[t, i] = work.score[i]
+        if moment >= 0:
+            work.record.mean[t, work.equations.stack + moment] = work.score[work.equations.states]
     elif moment == (AFTER_UPDATES if kind == UPDATED else BEFORE_UPDATES):
         _project(work, t, work.equations.stack if kind == UPDATED else work.equations.states)
         if work.diffuse.is_carried and kind in (PREDICTED, UPDATED):

@@ -23,7 +23,7 @@ START_ONLY, WITH_SMOOTHER = 3, 4
 NO_FAULT, SINGULAR, NEGATIVE, NOT_A_NUMBER, NOT_STATIONARY, FOLDED_TOO_SOON = range(6)
 
 # What a record holds: see `recorder`.
-NOTHING, PREDICTED, UPDATED, SMOOTHED, DISTURBANCES = range(5)
+NOTHING, PREDICTED, UPDATED, SMOOTHED, DISTURBANCES, SCORES = range(6)
 # When the recorder is called. A moment from 0 up is that of a separate signal, going backward.
 BEFORE_UPDATES, AFTER_UPDATES, BACK_AT_STACK, BACK_AT_START = range(-4, 0)
 

@@ -44,6 +44,11 @@ class Tape:
     def __post_init__(self) -> None:
         self.constants += [0.0] * self.variables
 
+    def copy(self) -> Tape:
+        copied = Tape(0, list(self.constants), list(self.operations), list(self.inputs), dict(self._known))
+        copied.variables = self.variables
+        return copied
+
     def new_register(self, value: float = 0.0) -> int:
         self.constants.append(value)
         return len(self.constants) - 1

@@ -232,7 +232,7 @@ def test_simulated_signals_feed_back():
     assert session["y"].tolist() == [8, 1, 1, 1]
 
 
-def test_a_prior_that_is_large_beside_small_data_loses_no_digits(capsys):
+def test_a_prior_that_is_large_beside_small_data_loses_no_digits():
     y = 1e-4 * np.random.default_rng(0).normal(size=20)
     lines = ["y = a + b*@trend + [var=1e-8]", "@state a = a(-1)", "@state b = b(-1)", "@vprior v"]
     session = on_arrays(lines, y=y)
@@ -240,6 +240,8 @@ def test_a_prior_that_is_large_beside_small_data_loses_no_digits(capsys):
     design = np.column_stack([np.ones(20), np.arange(20)])
     expected = np.sqrt(np.diag(np.linalg.inv(design.T @ design / 1e-8 + np.eye(2) / 100)))
     np.testing.assert_allclose(session.eval("ss.@sm_statese")[0], expected, rtol=1e-8)
-    assert "round-off" not in capsys.readouterr().err
     session.run("v(1, 2) = 10\nss.ml")
-    assert "early standard errors may be round-off" in capsys.readouterr().err
+    precision = design.T @ design / 1e-8 + np.linalg.inv([[100, 10], [10, 100]])
+    np.testing.assert_allclose(
+        session.eval("ss.@sm_statese")[0], np.sqrt(np.diag(np.linalg.inv(precision))), rtol=1e-8
+    )

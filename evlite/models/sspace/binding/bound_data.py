@@ -9,7 +9,7 @@ import numpy as np
 
 from evlite.models.sspace.compilation.compiler import Compiled
 from evlite.numerics.arrays import Floats, Mask
-from evlite.numerics.kalman.model import Model
+from evlite.numerics.kalman.model import Model, signal_scales
 from evlite.numerics.kalman.system import Start
 from evlite.workfile.calendar import Calendar
 
@@ -26,7 +26,17 @@ class Data:
     undefined: Mask  # (n, m + p): rows of the system that rest on a stand-in
 
     def model(self, start: Start) -> Model:
-        return Model(self.compiled.system, self.y, self.inputs, start)
+        return Model(self.compiled.system, self.y, self.inputs, start, self._scales)
+
+    @cached_property
+    def _scales(self) -> Floats:
+        return signal_scales(self.y)
+
+    def during(self, first: int, stop: int) -> Data:
+        periods = slice(first, min(stop, len(self.y)))
+        rows = slice(self.rows.start + first, self.rows.start + periods.stop)
+        part = self.model(Start()).during(periods)
+        return Data(self.compiled, self.calendar, rows, part.y, part.inputs, self.undefined[periods])
 
     @property
     def varies(self) -> bool:

@@ -89,3 +89,25 @@ def given_values(context: Context, compiled: Compiled) -> Floats:
         if np.isnan(value):
             raise EvliteError(f"The starting value of {name} is NA.", f"Set it first: param {name.lower()} 0")
     return theta
+
+
+def read_bounds(context: Context, compiled: Compiled) -> Floats:
+    """(2, k): each coefficient's lower and upper limit, infinite for none."""
+    bounds = np.full((2, len(compiled.names)), [[-np.inf], [np.inf]])
+    for node, *limits, line in compiled.specification.bounds:
+        with in_line(line):
+            index = to_integer(context.evaluate(tree.children(node)[-1]))
+            name = f"{tree.applied_name(node).upper()}({index})"
+            if name not in compiled.names:
+                raise EvliteError(
+                    f"{name} is not a coefficient of the model.", f"It has {', '.join(compiled.names)}."
+                )
+            lower, upper = np.array([context.number(limit) for limit in limits])
+            own = bounds[:, compiled.names.index(name)]
+            own[:] = np.fmax(own[0], lower), np.fmin(own[1], upper)
+            if not own[0] < own[1]:
+                raise EvliteError(
+                    f"The lower limit of {name} is not below its upper one.",
+                    "To fix it, write the number in its place.",
+                )
+    return bounds

@@ -192,7 +192,7 @@ def _rotation(
 
 def _season(expansion: Expansion, covariance: Square | None) -> None:
     length, harmonics, covariance = expansion.block.length, [], _next_period(covariance)
-    for j in range(1, length // 2 + 1):
+    for j in expansion.block.harmonics:
         angle, part = 2 * math.pi * j / length, f"h{j}_"
         if 2 * j == length:
             names = expansion.names(part)

@@ -29,6 +29,15 @@ MOST_ROWS = 2000  # states and signals together
 Coefficients = tuple[tuple[Node, str, int], ...]
 
 
+@dataclass
+class Shocks:
+    """The errors, in the order of their declarations. The dicts hold registers."""
+
+    names: list[str]  # one that has none goes by that of its equation
+    loadings: dict[tuple[int, ...], int]  # by row and error
+    covariances: dict[tuple[int, ...], int]
+
+
 @dataclass(eq=False)
 class Compiled:
     """Rows count the states, then the signals."""
@@ -44,10 +53,22 @@ class Compiled:
     # The same entries as the system's, as expressions. A covariance has only its lower triangle.
     formulas: dict[Place, Node]
     allocated: list[str]  # the coefficients that blocks made
+    shocks: Shocks
 
     @cached_property
     def signal_names(self) -> list[str]:
         return [str(signal.left).upper() for signal in self.signals]
+
+    @cached_property
+    def dependents(self) -> list[str]:
+        """The distinct series on the signals' left sides."""
+        return list(dict.fromkeys(dependent_name(signal.left) for signal in self.signals))
+
+    @cached_property
+    def lags_signals(self) -> bool:
+        return any(
+            name in self.dependents for node, _ in self.inputs for name, _ in linear_terms.dated_names(node)
+        )
 
     @property
     def row_names(self) -> list[str]:
@@ -149,7 +170,25 @@ class _Compiler:
             self.translator.inputs,
             self.formulas,
             self.allocated,
+            self._shocks(),
         )
+
+    def _shocks(self) -> Shocks:
+        rows = [*self.states, *(str(signal.left) for signal in self.spec.signals)]
+        used = {name: rows[row] for row, loadings in enumerate(self.error_loadings) for name in loadings}
+        order = {name: index for index, name in enumerate(name for name in self.spec.errors if name in used)}
+        shocks = Shocks([(used[name] if "$" in name else name).upper() for name in order], {}, {})
+        for row, loadings in enumerate(self.error_loadings):
+            shocks.loadings |= {
+                (row, order[name]): self.translator.register(x) for name, x in loadings.items()
+            }
+        for (first, second), equation in self.spec.covariances.items():
+            if first in order and second in order:
+                register = self.translator.register(self._variance(equation))
+                shocks.covariances |= dict.fromkeys(
+                    [(order[first], order[second]), (order[second], order[first])], register
+                )
+        return shocks
 
     def _check_names(self) -> None:
         if not self.spec.signals:
@@ -295,6 +334,7 @@ def _with_blocks(given: Specification, expansions: list[Expansion]) -> Specifica
     if not expansions:
         return given
     spec = Specification(list(given.signals), {}, dict(given.errors), dict(given.covariances))
+    spec.bounds = given.bounds
     spec.parameters, spec.priors, spec.warnings = given.parameters, given.priors, given.warnings
     names = [expansion.block.name for expansion in expansions]
     for expansion in expansions:

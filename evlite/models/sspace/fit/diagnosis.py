@@ -179,7 +179,7 @@ class Diagnosis:
                 "missing, "
                 "or two states that do the same job."
             )
-        pulled = (final.mean - unlimited.mean) ** 2 > np.maximum(0.01 * variances, 1e-12 * final.mean**2)
+        pulled = (final.mean - unlimited.mean) ** 2 > np.maximum(0.01 * variances, 1e-20 * final.mean**2)
         if pulled.any() or weight > 1:
             effect = (
                 f"it pulls {self._states(pulled)} towards zero"

@@ -35,6 +35,7 @@ class Request:
     priors: Priors
     exact: bool
     method: Method
+    bounds: Floats  # (2, k)
     many: ManyStarts | None = None
 
 
@@ -54,7 +55,7 @@ def estimate(data: Data, request: Request) -> Estimation:
     """Raises an error if the model is at fault. A poor start is none, so that a loop over starts goes on."""
     if len(request.theta) and request.method.most_iterations:
         prepare(EVALUATE, SMOOTH, MAXIMISE)  # side by side, if they must be compiled
-    theta = starts.with_block_values(data, request.theta)
+    theta = np.clip(starts.with_block_values(data, request.theta), *request.bounds)
     start = choose_start(data, request.priors, theta, request.exact)
     theta = starts.with_best_periods(data, bound_model(data, start), theta, np.isnan(request.theta))
     estimation = _search(data, request, start, theta)
@@ -73,7 +74,7 @@ def estimate(data: Data, request: Request) -> Estimation:
 
 
 def _search(data: Data, request: Request, start: Initialisation, theta: Floats) -> Estimation:
-    model, settings = bound_model(data, start), request.method.settings(data.compiled.reach)
+    model, settings = bound_model(data, start), request.method.settings(data.compiled.reach, request.bounds)
     suited = with_factor_values(data, theta) if settings.most_iterations else None
     if request.many is not None and len(theta):
         leading = np.array(

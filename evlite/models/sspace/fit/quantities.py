@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evlite.models.sspace.fit.filtering import Filtered
+from evlite.models.sspace.fit.uncertainty import Draws, with_uncertainty
 from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman.dynamics import steps_ahead
 from evlite.numerics.kalman.moments import Moments
@@ -65,10 +66,12 @@ def series_types(quantities: dict[str, Quantity]) -> dict[str, tuple[str, str]]:
     }
 
 
-def series_values(run: Filtered, quantities: dict[str, Quantity], kind: str) -> Floats:
+def series_values(
+    run: Filtered, quantities: dict[str, Quantity], kind: str, draws: Draws | None = None
+) -> Floats:
     """(n, states or signals)."""
     name, statistic = series_types(quantities)[kind]
-    return np.array(getattr(quantities[name].moments(run), statistic))
+    return np.array(getattr(with_uncertainty(run, quantities[name].moments, draws), statistic))
 
 
 def forecast_moments(run: Filtered, smoothed: bool, horizon: int, of_states: bool) -> Moments:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,16 @@ import numpy as np
 from evlite.models.estimates import Estimates
 from evlite.models.likelihood.diagnosis import Assessment
 from evlite.models.likelihood.status import covariance_lines, method_name, status_lines
+from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.fit.block_estimates import derived_estimates
 from evlite.models.sspace.fit.diagnosis import Diagnosis
 from evlite.models.sspace.fit.estimation import Estimation
+from evlite.models.sspace.fit.faults import explained
+from evlite.models.sspace.fit.initialisation import bound_model
 from evlite.models.sspace.sspace import Results
+from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman.dynamics import State, first_state, last_state
+from evlite.numerics.kalman.model import Model
 from evlite.numerics.kalman.structs import Work
 from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.maximiser.search import CONVERGED
@@ -22,6 +28,7 @@ from evlite.runtime.deferred import defer
 from evlite.statistics.headings import date_line
 
 _UNREAD = np.empty(0)
+_ESTIMATED_ON = "Coefficients estimated on the sample "
 
 
 def results_of(estimation: Estimation, options: str) -> Results:
@@ -41,7 +48,7 @@ def results_of(estimation: Estimation, options: str) -> Results:
         header=[],
         states=compiled.row_names[: len(compiled.states)],
         signals=list(compiled.signal_names),
-        periods=int(parts.observed.any(axis=1).sum()),
+        periods=int(np.isfinite(data.y).any(axis=1).sum()),
         initialisation=estimation.start,
         initial_state=_UNREAD,
         initial_covariance=_UNREAD,
@@ -50,6 +57,7 @@ def results_of(estimation: Estimation, options: str) -> Results:
         options=options,
         allocated=list(compiled.allocated),
         starts=estimation.found.rows,
+        on_bounds=[compiled.names[index] for index in np.flatnonzero(parts.assessment.held)],
     )
     defer(
         results,
@@ -66,31 +74,21 @@ def results_of(estimation: Estimation, options: str) -> Results:
 
 class _Parts:
     def __init__(self, estimation: Estimation) -> None:
-        self.estimation, self.date, self.observed = estimation, date_line(), ~np.isnan(estimation.data.y)
+        self.estimation, self.date = estimation, date_line()
         method, names = estimation.request.method, estimation.data.compiled.names
         self.assessment = Assessment(estimation.model, estimation.settings, method, estimation.found, names)
 
     @cached_property
     def ends(self) -> tuple[State, State, Work]:
         """The first and the final state, and the filter's arrays after its run."""
-        model, theta = self.estimation.model, self.estimation.found.fit.theta
-        evaluator = Evaluator(model)
-        first, value = first_state(model, theta, evaluator), evaluator.value(theta)
-        final = last_state(evaluator.work)
-        unknown = self.estimation.data.undefined[-1, : len(final.mean)] | math.isnan(value)
-        final.mean[unknown] = final.covariance[unknown] = final.covariance[:, unknown] = np.nan
-        return first, final, evaluator.work
+        return _ends(self.estimation.data, self.estimation.model, self.estimation.found.fit.theta)[:3]
 
     def header(self) -> list[str]:
         """Programs read these lines by position."""
-        data, method, observed = self.estimation.data, self.estimation.request.method, self.observed
+        data, method = self.estimation.data, self.estimation.request.method
         names, priors = data.compiled.names, data.compiled.specification.priors
         title = f"Maximum likelihood{' ' if method.legacy else '  '}({method_name(method)})"
-        valid, complete = int(observed.any(axis=1).sum()), int(observed.all(axis=1).sum())
-        lines = [f"Method: {title if names else 'Kalman filter'}", self.date, f"Sample: {data.sample}"]
-        lines.append(f"Included observations: {len(observed)}")
-        lines += [f"Valid observations: {valid}"] * (valid < len(observed))
-        lines += [f"Partial observations: {valid - complete}"] * (complete < valid)
+        lines = [f"Method: {title if names else 'Kalman filter'}", self.date, *_sample_lines(data)]
         for keyword, label in (("@mprior", "mean"), ("@vprior", "variance")):
             if keyword in priors:
                 lines.append(f"User prior {label}: {priors[keyword][0].upper()}")
@@ -98,3 +96,44 @@ class _Parts:
             singular = bool(self.assessment.covariance.tied)
             lines += status_lines(method, names, self.estimation.found, singular) + covariance_lines(method)
         return lines
+
+
+def _ends(data: Data, model: Model, theta: Floats) -> tuple[State, State, Work, float]:
+    evaluator = Evaluator(model)
+    first, value = first_state(model, theta, evaluator), evaluator.value(theta)
+    final = last_state(evaluator.work)
+    unknown = data.undefined[-1, : len(final.mean)] | math.isnan(value)
+    final.mean[unknown] = final.covariance[unknown] = final.covariance[:, unknown] = np.nan
+    return first, final, evaluator.work, value
+
+
+def _sample_lines(data: Data) -> list[str]:
+    observed = ~np.isnan(data.y)
+    valid, complete = int(observed.any(axis=1).sum()), int(observed.all(axis=1).sum())
+    lines = [f"Sample: {data.sample}", f"Included observations: {len(observed)}"]
+    lines += [f"Valid observations: {valid}"] * (valid < len(observed))
+    return lines + [f"Partial observations: {valid - complete}"] * (complete < valid)
+
+
+def refiltered(results: Results, data: Data, theta: Floats) -> Results:
+    """The same estimates on other data."""
+    model = bound_model(data, results.initialisation)
+    first, final, work, value = _ends(data, model, theta)
+    if math.isnan(value):
+        raise explained(data, model.fault(work))
+    estimated_on = next(
+        (line for line in results.header if line.startswith(_ESTIMATED_ON)), _ESTIMATED_ON + results.sample
+    )
+    return replace(
+        results,
+        sample=data.sample,
+        log_likelihood=value,
+        header=["Method: Kalman filter", date_line(), *_sample_lines(data), estimated_on],
+        periods=int(np.isfinite(data.y).any(axis=1).sum()),
+        initial_state=first.mean,
+        initial_covariance=first.covariance,
+        final_state=final.mean,
+        final_covariance=final.covariance,
+        notes=[],
+        starts=None,
+    )

@@ -47,9 +47,11 @@ def fixed_block(context: Context, expansion: Expansion, numbers: dict[str, float
         entries = [text(node) for row in expansion.matrices.get(name, []) for node in row]
         return f"{name}(g)=({', '.join(entries)})" if entries else ""
 
+    is_whole = len(block.harmonics) == block.length // 2
+    harmonics = "" if is_whole else f" harmonics=({' '.join(map(str, block.harmonics))})"
     details = {
         "ll": option("slopecov"),
-        "season": f"length={block.length}",
+        "season": f"length={number_text(block.length)}{harmonics}",
         "cycle": " ".join(["ct"] * block.continuous + [f"{k}={text(v)}" for k, v in expansion.cycle.items()]),
     }.get(block.type)
     kind = f"type={block.type}" + (f"({details})" if details else "") if block.type else ""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.language.formula import dependent_name
 from evlite.models.sspace.binding.coefficients import working_on
 from evlite.models.sspace.binding.data import read_data, sample_rows
 from evlite.models.sspace.binding.priors import mean_prior, variance_prior
@@ -13,6 +14,8 @@ from evlite.models.sspace.compilation.linear_terms import dated_names
 from evlite.models.sspace.fit.filtering import Filtered, run_paths
 from evlite.models.sspace.fit.initialisation import choose_start, from_priors
 from evlite.models.sspace.fit.quantities import forecast_moments
+from evlite.models.sspace.fit.uncertainty import with_uncertainty
+from evlite.models.sspace.procs.draws import DRAWS_OPTION, read_draws
 from evlite.models.sspace.procs.output_series import (
     keyword_lists,
     output_names,
@@ -42,6 +45,7 @@ ORIGINS = ("o", "s", "e", "u")
         "afresh as in estimation (e), or from your own prior (u)",
         "mprior=": "with i=u: a vector, the mean of the first state",
         "vprior=": "with i=u: a sym, its covariance",
+        **DRAWS_OPTION,
         "p": "accepted; no effect",
         "prompt": "accepted; no effect",
     },
@@ -49,7 +53,8 @@ ORIGINS = ("o", "s", "e", "u")
 def forecast(context: Context, model: StateSpace, call: Call) -> None:
     """Forecast states and signals over the current sample. Each keyword takes names or a pattern.
 
-    Lagged signals on the right side keep their actual values. Standard errors take the coefficients as known.
+    Lagged signals on the right side keep their actual values. Standard errors take the coefficients as
+    known, unless draws= is given.
     """
     lists, rows, estimation = keyword_lists(call, KEYWORDS), sample_rows(context), filtered(context, model)
     method, horizon = call.choice("m", ("d", "n", "s")), call.integer("n", 1, least=1)
@@ -71,6 +76,7 @@ def forecast(context: Context, model: StateSpace, call: Call) -> None:
     run = run_paths(data, start, estimation.theta, skipped)
     if lists.keys() & {"@signal", "@signalse"}:
         _warn_of_missing_regressors(context, run, kept)
+    draws = read_draws(context, call, model, run, any(keyword.endswith("se") for keyword in lists))
     for keyword, words in lists.items():
         of_states = keyword.startswith("@state")
         names = (
@@ -78,7 +84,8 @@ def forecast(context: Context, model: StateSpace, call: Call) -> None:
             if of_states
             else signal_output_names(words, run.compiled)
         )
-        moments = forecast_moments(run, method == "s", horizon, of_states)
+        quantity = partial(forecast_moments, smoothed=method == "s", horizon=horizon, of_states=of_states)
+        moments = with_uncertainty(run, quantity, draws if keyword.endswith("se") else None)
         values = moments.se if keyword.endswith("se") else moments.mean
         store_columns(context, names, values[len(values) - (kept.stop - kept.start) :], kept)
 
@@ -135,7 +142,7 @@ def _warn_of_missing_regressors(context: Context, run: Filtered, kept: slice) ->
         return
     signal, dependents = (
         compiled.signals[signals[0]],
-        {dependent_name(each.left) for each in compiled.signals},
+        compiled.dependents,
     )
     cause = "a regressor is NA there. Extend it over the forecast sample."
     if lagged := next((name for name, _ in dated_names(signal.right) if name in dependents), None):

@@ -8,7 +8,7 @@ from evlite.errors import EvliteError
 from evlite.models.coefficients import write_values
 from evlite.models.likelihood.options import SEARCH_OPTIONS, read_method, read_starts
 from evlite.models.sspace.binding.bound_data import Data
-from evlite.models.sspace.binding.coefficients import compiled_model, given_values, working_on
+from evlite.models.sspace.binding.coefficients import compiled_model, given_values, read_bounds, working_on
 from evlite.models.sspace.binding.data import check_blocks, read_sample, sample_rows
 from evlite.models.sspace.binding.priors import read_priors
 from evlite.models.sspace.compilation.compiler import Compiled
@@ -78,7 +78,7 @@ def _bind(context: Context, model: StateSpace, compiled: Compiled, call: Call) -
     elif compiled.allocated and model.results.estimates.names == compiled.names:
         theta = np.where(np.isnan(theta), model.results.estimates.values, theta)
     priors, many = read_priors(context, compiled), read_starts(context, call, compiled.names)
-    return data, Request(theta, priors, exact, read_method(call), many)
+    return data, Request(theta, priors, exact, read_method(call), read_bounds(context, compiled), many)
 
 
 def _warn_of_hidden_series(context: Context, compiled: Compiled) -> None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +11,7 @@ from evlite.language.formula import dependent_name, solve
 from evlite.language.tree import Number
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.binding.coefficients import working_on
-from evlite.models.sspace.binding.data import read_data, sample_rows
-from evlite.models.sspace.compilation.compiler import Compiled
-from evlite.models.sspace.compilation.linear_terms import dated_names
+from evlite.models.sspace.binding.data import read_data, sample_rows, signals_replaced
 from evlite.models.sspace.fit.filtering import run_paths
 from evlite.models.sspace.procs.output_series import (
     GROUP_OPTION,
@@ -54,7 +50,7 @@ def simulate(context: Context, model: StateSpace, call: Call) -> None:
         anchor = filtered(context, model).paths.smoothed_state.mean[0] if model.results else first.mean
         mean = np.where(np.isnan(np.diag(first.covariance)), anchor, first.mean)
         state = _drawn(context, mean, np.nan_to_num(first.covariance))
-        states, signals = (_with_feedback if _feeds_back(compiled) else _draw)(context, current, state)
+        states, signals = (_with_feedback if compiled.lags_signals else _draw)(context, current, state)
     if "@signal" in lists:
         store_columns(
             context, signal_output_names(lists["@signal"], compiled, may_overwrite=True), signals, rows
@@ -84,29 +80,12 @@ def _draw(context: Context, current: Current, first: Floats) -> tuple[Floats, Fl
     return states, np.where(data.undefined[:, len(first) :], np.nan, signals)
 
 
-def _feeds_back(compiled: Compiled) -> bool:
-    dependents = {dependent_name(signal.left) for signal in compiled.signals}
-    return any(name in dependents for node, _ in compiled.inputs for name, _ in dated_names(node))
-
-
-@contextmanager
-def _scratch_signals(context: Context, names: list[str]) -> Iterator[list[Series]]:
-    """Copies of the signals' series stand in for them for a while."""
-    originals = {name: context.get_as(name, Series) for name in names}
-    try:
-        for name, series in originals.items():
-            context.put(context.slot(name), series.copy())
-        yield [context.get_as(name, Series) for name in names]
-    finally:
-        for name, series in originals.items():
-            context.put(context.slot(name), series)
-
-
 def _with_feedback(context: Context, current: Current, first: Floats) -> tuple[Floats, Floats]:
     """A period at a time, since each draw is a regressor of the next."""
     compiled, rows = current.data.compiled, current.data.rows
     names, states, signals = [dependent_name(signal.left) for signal in compiled.signals], [first], []
-    with _scratch_signals(context, names) as scratch:
+    scratch = {name: context.get_as(name, Series).copy() for name in names}
+    with signals_replaced(context, scratch):
         for row in range(rows.start, rows.stop):
             data = read_data(context, compiled, slice(row, row + 1), observed=False)
             if data.undefined[0, len(first) :].any():
@@ -117,7 +96,7 @@ def _with_feedback(context: Context, current: Current, first: Floats) -> tuple[F
             signals.append(drawn[0])
             for column, signal in enumerate(compiled.signals):
                 level = solve(signal.left, Number(float(drawn[0, column])), names[column], context.number)
-                scratch[column].values[row] = context.series(level)[row]
+                scratch[names[column]].values[row] = context.series(level)[row]
     return np.array(states), np.array(signals)
 
 

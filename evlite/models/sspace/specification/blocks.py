@@ -52,7 +52,8 @@ class Block:
     cov1: Form | None = None
     slopecov: Form | None = None
     diffuse: int = 0  # A1(nd)
-    length: int = 0
+    length: float = 0
+    harmonics: tuple[int, ...] = ()  # of a season: the multiples of its frequency
     continuous: bool = False
     rho: Node | None = None
     period: Node | None = None
@@ -67,7 +68,8 @@ class Block:
     @property
     def size(self) -> int:
         """The number of states."""
-        return self.dim * {"ll": 2, "cycle": 2, "season": self.length - 1}.get(self.type, 1)
+        waves = sum(1 if 2 * j == self.length else 2 for j in self.harmonics)
+        return self.dim * {"ll": 2, "cycle": 2, "season": waves}.get(self.type, 1)
 
 
 def parse_block(text: str, line: str) -> Block:
@@ -164,13 +166,15 @@ def _typed(block: Block, text: str) -> Block:
     if kind not in TYPES:
         hint = f"{did_you_mean(kind, TYPES)} The types are {', '.join(TYPES).upper()}."
         raise EvliteError(f'Unknown block type "{kind.upper()}".', hint.strip())
-    allowed = {"ll": ("slopecov",), "season": ("length",), "cycle": ("ct", "rho", "period")}.get(kind, ())
+    allowed = {"ll": ("slopecov",), "season": ("length", "harmonics"), "cycle": ("ct", "rho", "period")}.get(
+        kind, ()
+    )
     changes: dict[str, Any] = {"type": kind}
     for name, inside, value in _options(_bracketed(text[len(kind) :])[0] or "", allowed):
         if name == "slopecov":
             changes[name] = _form(name, inside, value, block.dim)
-        elif name == "length":
-            changes[name] = _whole(value or "", "The LENGTH of a season", 2)
+        elif name in ("length", "harmonics"):
+            changes[name] = value or ""
         elif name == "ct":
             changes["continuous"] = True
         elif not value:
@@ -179,9 +183,29 @@ def _typed(block: Block, text: str) -> Block:
             )
         else:
             changes[name] = parse_expression(value)
-    if kind == "season" and "length" not in changes:
-        raise EvliteError("A season needs its LENGTH.", "Write: type=season(length=12)")
+    if kind == "season":
+        changes["length"], changes["harmonics"] = _season(changes.get("length"), changes.get("harmonics"))
     return replace(block, **changes)
+
+
+def _season(text: str | None, harmonics: str | None) -> tuple[float, tuple[int, ...]]:
+    """`harmonics` is how many to take, or a list in brackets of those to take."""
+    if text is None:
+        raise EvliteError("A season needs its LENGTH.", "Write: type=season(length=12)")
+    if not (re.fullmatch(r"[0-9]{1,9}(\.[0-9]*)?", text) and (length := float(text)) >= 2):
+        raise EvliteError(f'The LENGTH of a season must be a number, 2 or more, not "{text}".')
+    most = int(length // 2)
+    if harmonics is None and length > MOST_STATES:
+        raise EvliteError(
+            f"A LENGTH above {MOST_STATES:,} needs too many states.", "Take a few waves: harmonics=10"
+        )
+    listed = _bracketed(harmonics or "")[0]
+    if listed:
+        return length, tuple(
+            sorted({_whole(word, "A harmonic", 1, most) for word in listed.replace(",", " ").split()})
+        )
+    count = most if harmonics is None else _whole(harmonics, "HARMONICS", 1, min(most, MOST_STATES))
+    return length, tuple(range(1, count + 1))
 
 
 def _checked(block: Block) -> Block:

@@ -14,11 +14,11 @@ from evlite.language.params import parameter_pairs
 from evlite.language.parser import parse_expression, parse_with_warnings
 from evlite.language.source import strip_comment
 from evlite.language.tree import Node
-from evlite.language.words import split_equation
+from evlite.language.words import split_commas, split_equation, split_words
 from evlite.models.sspace.specification.blocks import Block, parse_block
 from evlite.workfile.page import check_name
 
-KEYWORDS = ("@signal", "@state", "@ename", "@evar", "@param", "@mprior", "@vprior", "@block")
+KEYWORDS = ("@signal", "@state", "@ename", "@evar", "@param", "@mprior", "@vprior", "@block", "@bounds")
 
 _KEYWORD = re.compile(r"(@\w+|param(?=\s+\w)|state(?=\s+\w+\s*\())\s*(.*)", re.IGNORECASE)
 _UNSIGNED_ERROR = re.compile(r"(?<=[\w)\]])\s*(?=\[\s*(?:var|ename)\s*=)", re.IGNORECASE)
@@ -60,6 +60,7 @@ class Specification:
     errors: dict[str, str] = field(default_factory=dict)  # each name, and the line that declares it
     covariances: dict[tuple[str, str], Equation] = field(default_factory=dict)  # by sorted pair of errors
     parameters: list[tuple[str, str, str, str]] = field(default_factory=list)  # vector, index, value, line
+    bounds: list[tuple[Node, Node, Node, str]] = field(default_factory=list)  # coefficient, limits, line
     priors: dict[str, tuple[str, str]] = field(default_factory=dict)  # "@mprior" to an object's name and line
     blocks: list[Block] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -101,6 +102,8 @@ class Specification:
             self._add_evar(self._equation(text, line))
         elif keyword == "@param":
             self.parameters += [(*pair, line) for pair in parameter_pairs(text)]
+        elif keyword == "@bounds":
+            self._add_bounds(text, line)
         elif keyword == "@block":
             self.blocks.append(parse_block(text, line))
         elif keyword in KEYWORDS:
@@ -121,6 +124,16 @@ class Specification:
         self.warnings += warnings
         right = tree.rewrite(right, lambda node: self._error_term(node, line))
         return Equation(parse_expression(sides[0]), right, line)
+
+    def _add_bounds(self, text: str, line: str) -> None:
+        nodes = [parse_expression(word) for item in split_commas(text) for word in split_words(item)]
+        triples = list(zip(nodes[::3], nodes[1::3], nodes[2::3], strict=False))
+        if not nodes or len(nodes) % 3 or not all(tree.applied_name(node) for node, _, _ in triples):
+            raise EvliteError(
+                "@bounds needs a lower and an upper limit after each coefficient.",
+                "Write NA for none: @bounds c(1) 0 na c(2) -1 1",
+            )
+        self.bounds += [(*triple, line) for triple in triples]
 
     def _add_state(self, equation: Equation) -> None:
         if not isinstance(equation.left, tree.Name):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from evlite.errors import EvliteError
-from evlite.language.formula import dependent_name
 from evlite.models.sspace.fit.filtering import Filtered
+from evlite.models.sspace.fit.uncertainty import with_uncertainty
+from evlite.models.sspace.procs.draws import DRAWS_OPTION, read_draws
 from evlite.models.sspace.procs.output_series import GROUP_OPTION, output_names, store_columns, store_output
 from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
@@ -18,10 +19,10 @@ from evlite.runtime.registry import proc, view
 from evlite.statistics.headings import PRINT_OPTION
 
 _KINDS = {"smooth": SMOOTHED, "filt": UPDATED, "pred": PREDICTED}
-_TYPE = {"t=": "smooth (default), filt or pred"}
+_TYPE = {"t=": "smooth (default), filt or pred", **DRAWS_OPTION}
 
 
-def _components(run: Filtered, call: Call) -> tuple[list[str], Moments]:
+def _components(context: Context, model: StateSpace, run: Filtered, call: Call) -> tuple[list[str], Moments]:
     """Their names, such as `trend`, or `trend1` in a block of several series, and their moments."""
     compiled, names, rows = run.compiled, [], []
     if not compiled.expansions:
@@ -36,7 +37,8 @@ def _components(run: Filtered, call: Call) -> tuple[list[str], Moments]:
         for stem, sums in parts:
             names += [stem + (str(index + 1) if block.dim > 1 else "") for index in range(block.dim)]
             rows += [[compiled.states.index(state) for state in states] for states in sums]
-    return names, run.paths.sums(_KINDS[call.choice("t", list(_KINDS))], rows)
+    kind, draws = _KINDS[call.choice("t", list(_KINDS))], read_draws(context, call, model, run)
+    return names, with_uncertainty(run, lambda each: each.paths.sums(kind, rows), draws)
 
 
 @proc(
@@ -53,10 +55,9 @@ def make_components(context: Context, model: StateSpace, call: Call) -> None:
     trend1 and trend2. A local linear trend also gives trend_slope. The default pattern is `*`.
     """
     run = filtered(context, model)
-    originals, moments = _components(run, call)
+    originals, moments = _components(context, model, run, call)
     names = output_names(call.words or ["*"], originals, "component")
-    observed = {dependent_name(signal.left) for signal in run.compiled.signals}
-    if clash := next((name for name in names if name.lower() in observed), None):
+    if clash := next((name for name in names if name.lower() in run.compiled.dependents), None):
         raise EvliteError(f"A component would overwrite the signal {clash.upper()}.", "Give a pattern: *_hat")
     store_output(context, call, names, moments.mean, run.data.rows)
     store_columns(context, [f"{name}_se" for name in names], moments.se, run.data.rows)
@@ -74,7 +75,7 @@ def component_graphs(context: Context, model: StateSpace, call: Call) -> Graph:
     """Draw the decomposition: the signals, then each component with its band."""
     call.expect_no_arguments()
     run, panels = filtered(context, model), []
-    names, moments = _components(run, call)
+    names, moments = _components(context, model, run, call)
     for name, values in zip(run.compiled.signal_names, run.data.y.T, strict=True):
         panels.append(dated_panel(context, run.data.rows, name))
         panels[-1].line(values, color="black")

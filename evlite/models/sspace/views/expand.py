@@ -46,6 +46,7 @@ def expand(context: Context, model: StateSpace, call: Call) -> Text:
         "The priors hold the first state at the present coefficients,",
         "' with NA for diffuse. EViews gives those a large variance; evlite's ml(init=exact) is exact.",
     ]
+    program += ["' EViews has no @bounds, so they are left out."] * bool(compiled.specification.bounds)
     program += [f"coef({len(compiled.allocated)}) {name}_b"] * bool(compiled.allocated)
     if any(expansion.block.continuous for expansion in compiled.expansions):
         steps = gaps(context.page.calendar, slice(None))

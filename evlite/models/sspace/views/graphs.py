@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.fit.quantities import (
     SIGNAL_QUANTITIES,
     STATE_QUANTITIES,
@@ -13,6 +12,8 @@ from evlite.models.sspace.fit.quantities import (
     series_types,
     series_values,
 )
+from evlite.models.sspace.fit.uncertainty import with_uncertainty
+from evlite.models.sspace.procs.draws import DRAWS_OPTION, read_draws
 from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
 from evlite.numerics.arrays import Floats
@@ -58,14 +59,15 @@ def add_estimate(panel: Panel, moments: Moments, column: int, label: str, width:
 
 
 def _graph(
-    context: Context, call: Call, run: Filtered, quantities: dict[str, Quantity], names: list[str]
+    context: Context, call: Call, model: StateSpace, quantities: dict[str, Quantity], names: list[str]
 ) -> Graph:
     call.expect_no_arguments()
     kind = call.choice("t", list(series_types(quantities)))
     name, statistic = series_types(quantities)[kind]
-    title = quantities[name].title
+    title, run = quantities[name].title, filtered(context, model)
+    draws = read_draws(context, call, model, run, statistic != "standardised")
     if statistic != "mean":
-        graph = separate_lines(context, names, series_values(run, quantities, kind), run.data.rows)
+        graph = separate_lines(context, names, series_values(run, quantities, kind, draws), run.data.rows)
         for panel in graph.panels if statistic == "standardised" else []:
             panel.horizontal(-1.96, 1.96, pattern="dash")
         graph.title = (
@@ -73,15 +75,16 @@ def _graph(
         )
         return graph
     panels = [dated_panel(context, run.data.rows, each) for each in names]
+    moments = with_uncertainty(run, quantities[name].moments, draws)
     for column, panel in enumerate(panels):
-        add_estimate(panel, quantities[name].moments(run), column, "Estimate", band_width(call))
+        add_estimate(panel, moments, column, "Estimate", band_width(call))
         if quantities is SIGNAL_QUANTITIES and name in ("pred", "smooth"):
             panel.line(run.data.y[:, column], "Actual", color="gray", width=0.8)
     return Graph(panels, title=f"{title.capitalize()}s")
 
 
 def _options(quantities: dict[str, Quantity]) -> dict[str, str]:
-    return {"t=": ", ".join(series_types(quantities)), **BAND_OPTION, **PRINT_OPTION}
+    return {"t=": ", ".join(series_types(quantities)), **BAND_OPTION, **DRAWS_OPTION, **PRINT_OPTION}
 
 
 @view(
@@ -93,7 +96,7 @@ def _options(quantities: dict[str, Quantity]) -> dict[str, str]:
 )
 def state_graphs(context: Context, model: StateSpace, call: Call) -> Graph:
     """A panel for each state, with standard error bands. The types are those of makestates."""
-    return _graph(context, call, filtered(context, model), STATE_QUANTITIES, model.estimated().states)
+    return _graph(context, call, model, STATE_QUANTITIES, model.estimated().states)
 
 
 @view(
@@ -105,7 +108,7 @@ def state_graphs(context: Context, model: StateSpace, call: Call) -> Graph:
 )
 def signal_graphs(context: Context, model: StateSpace, call: Call) -> Graph:
     """A panel for each signal, with standard error bands. The types are those of makesignals."""
-    return _graph(context, call, filtered(context, model), SIGNAL_QUANTITIES, model.estimated().signals)
+    return _graph(context, call, model, SIGNAL_QUANTITIES, model.estimated().signals)
 
 
 @view(

@@ -17,6 +17,9 @@ def output_table(results: Results, name: str) -> Table:
     table = headed_table(f"Sspace: {name.upper()}", *results.header)
     if results.estimates.names:
         _add_block(table, "Coefficient", "Std. Error", results.estimates)
+    for row, name in enumerate(results.estimates.names[::-1], start=1):
+        if name in results.on_bounds:
+            table.set_element((table.rows - row, 6), "on bound")
     _add_block(
         table,
         "Final State",

@@ -27,7 +27,7 @@ from evlite.runtime.registry import view
 from evlite.statistics.headings import PRINT_OPTION
 
 _COVARIANCE = {"c": "the covariance matrix", **PRINT_OPTION}
-_GRAPH = {"g": "as a graph", "t": "as a table (default)", **PRINT_OPTION}
+GRAPH_OPTIONS = {"g": "as a graph", "t": "as a table (default)", **PRINT_OPTION}
 
 
 def _state_table(call: Call, heading: str, names: list[str], mean: Floats, covariance: Floats) -> Table:
@@ -75,7 +75,7 @@ def structure(context: Context, model: StateSpace, call: Call) -> Table:
     """Each equation's constant and coefficients on the states, or with `c` the errors' covariance.
 
     States come first, then signals. Values are at the estimates, or else at the starting values,
-    and at the date given or else the start of the sample.
+    and at the date given or else the start of the current sample.
     """
     with working_on(context, model):
         compiled = compiled_model(context, model)
@@ -98,7 +98,7 @@ def _formulas(compiled: Compiled, of_covariance: bool) -> list[list[str]]:
 
 
 def _values(context: Context, model: StateSpace, call: Call) -> Any:
-    rows = sample_rows(context, model.sample)
+    rows = sample_rows(context)
     row = context.page.calendar.row(call.words[0]) if call.words else rows.start
     data, theta, _ = current_model(context, model, slice(row, row + 1))
     period = Matrices(data.model(Start()), theta)
@@ -121,19 +121,21 @@ def residual_correlations(context: Context, model: StateSpace, call: Call) -> Ta
     return labelled_table(names, names, (covariance / np.outer(scale, scale)).tolist())
 
 
-def _dated(context: Context, call: Call, names: list[str], values: Floats, rows: slice) -> Table | Graph:
+def dated_values(
+    context: Context, call: Call, names: list[str], values: Floats, rows: slice
+) -> Table | Graph:
     if call.flag("g"):
         return separate_lines(context, names, values, rows)
     labels = [context.page.calendar.label(row) for row in range(rows.start, rows.stop)]
     return labelled_table(labels, names, values.tolist())
 
 
-@view("sspace", "endog", syntax="name.endog(options)", example="ss.endog(g)", options=_GRAPH)
+@view("sspace", "endog", syntax="name.endog(options)", example="ss.endog(g)", options=GRAPH_OPTIONS)
 def endogenous(context: Context, model: StateSpace, call: Call) -> Table | Graph:
     """The signals' data."""
     compiled, rows = compiled_model(context, model), sample_rows(context, model.sample)
     values = np.column_stack([context.series(signal.left)[rows] for signal in compiled.signals])
-    return _dated(context, call, compiled.signal_names, values, rows)
+    return dated_values(context, call, compiled.signal_names, values, rows)
 
 
 @view(
@@ -141,13 +143,13 @@ def endogenous(context: Context, model: StateSpace, call: Call) -> Table | Graph
     "grads",
     syntax="name.grads(options)",
     example="ss.grads(g)",
-    options={**_GRAPH, "t": "a table of each period's values"},
+    options={**GRAPH_OPTIONS, "t": "a table of each period's values"},
 )
 def gradients(context: Context, model: StateSpace, call: Call) -> Table | Graph:
     """The log likelihood's derivatives at the estimates: their sums and means, and the step they imply."""
     scores, names, rows = period_scores(context, model)
     if call.flag("g", "t"):
-        return _dated(context, call, names, scores, rows)
+        return dated_values(context, call, names, scores, rows)
     total = scores.sum(axis=0)
     columns = [total, scores.mean(axis=0), np.linalg.pinv(scores.T @ scores) @ total]
     return labelled_table(names, ["Sum", "Mean", "Newton Dir."], np.column_stack(columns).tolist())

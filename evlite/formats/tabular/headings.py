@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from evlite.formats.tabular.cells import cell_text
+from evlite.formats.tabular.cells import cell_text, is_number
 from evlite.formats.tabular.columns import Field, Grid, Layout, Row, Warn, legal_name, series_names
 from evlite.formats.tabular.date_columns import is_date_name
 from evlite.formats.tabular.layouts import Place, filled, is_blank
@@ -107,7 +107,8 @@ def _names_row(rows: list[Row], above: list[int], place: Place) -> tuple[int, bo
         else:
             label = _label(rows[index], place)
             mark = is_date_name(label) or bool(_CODES.fullmatch(label))
-        return 2 if index == place.periods else int(mark), len(set(texts)), sum(map(str.isidentifier, texts))
+        words = [text for text in texts if not is_number(text)]
+        return 2 if index == place.periods else int(mark), len(set(words)), sum(map(str.isidentifier, words))
 
     best = max(above, key=likeness)
     return best, likeness(best)[0] > 0 and (place.key is not None or best == place.periods)

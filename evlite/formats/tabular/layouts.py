@@ -128,6 +128,9 @@ class Shape:
     def are_notes(self, rows: list[Row]) -> bool:
         """Whether the rows after a blank one at the end are words, with no date and no number among them."""
         kinds = [list(map(self._kind, _outer(row))) for row in rows[:_SAMPLE_ROWS]]
+        for row in kinds:  # a note may have a number of its own
+            if row[0] is Kind.NUMBER and any(row[i] is Kind.WORD for i in self._valued):
+                row[0] = Kind.WORD
         has_numbers = any(row[i] is Kind.NUMBER for row in kinds for i in self._valued if i != self.key)
         has_dates = self.key is not None and any(take_apart(cell_text(row[self.key])) for row in rows)
         return (

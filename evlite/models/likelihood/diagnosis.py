@@ -44,7 +44,7 @@ class Assessment:
         """(n, k), or None where the likelihood or its gradient is undefined."""
         if not self.names or math.isnan(self.found.fit.log_likelihood):
             return None
-        return Fitter(self.likelihood, self.settings).scores(self.found.fit.theta)
+        return (self.found.fitter or Fitter(self.likelihood, self.settings)).scores(self.found.fit.theta)
 
     @cached_property
     def held(self) -> Mask:
@@ -75,11 +75,11 @@ class Assessment:
         """In the log likelihood, when one coefficient takes another value."""
         moved = self.found.fit.theta.copy()
         moved[index] = value
-        return self._evaluator.value(moved) - self.found.fit.log_likelihood
+        return self.evaluator.value(moved) - self.found.fit.log_likelihood
 
     @cached_property
-    def _evaluator(self) -> Evaluator[Any]:
-        return Evaluator(self.likelihood)
+    def evaluator(self) -> Evaluator[Any]:
+        return self.found.fitter.evaluator if self.found.fitter else Evaluator(self.likelihood)
 
     def search_notes(self) -> list[str]:
         """On how the search ended."""
@@ -107,7 +107,8 @@ class Assessment:
         fit = self.found.fit
         steepness = np.abs(scores.sum(axis=0)) / np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
         index = int(np.argmax(np.where(self.held, 0, steepness)))
-        if steepness[index] > 0.01 and not self.held[index] and self._is_kink(index):
+        is_steep = steepness[index] > 0.01 and abs(scores[:, index].sum()) > 0.01
+        if is_steep and not self.held[index] and self._is_kink(index):
             return [
                 f"{self.value_of(index)} sits on a bound that its formula imposes, as abs() does at zero: "
                 "the "
@@ -129,7 +130,7 @@ class Assessment:
         step = 1e-5 * max(abs(value), 1e-1)
         near, far = (max(self.change_at(index, value + way * h) for way in (1, -1)) for h in (step, 2 * step))
         # From a smooth peak the likelihood falls four times as far at twice the distance.
-        return 3 * near < far < near < -1e-9 and self._evaluator.point.kink_distance > 1e-3
+        return 3 * near < far < near < -1e-9 and self.evaluator.point.kink_distance > 1e-3
 
     def at_own_bounds(self, nonlinear: Collection[int]) -> list[int]:
         """Those of the `nonlinear` coefficients whose formula has gone flat, as a square does at zero and a

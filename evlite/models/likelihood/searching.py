@@ -26,12 +26,14 @@ class Found:
     start: Floats  # where that search began
     rows: Floats | None = None  # after many starts: see `optima`
     interrupted: bool = False  # by Ctrl-C: the caller stores this, and then raises KeyboardInterrupt again
+    fitter: Fitter | None = None  # of a small model, whose arrays take longer to set up again than to use
 
 
 def search_from_one(likelihood: Likelihood[Any], settings: Settings, theta: Floats) -> Found:
     """With no coefficients or no iterations, the likelihood is only evaluated."""
     if len(theta) and settings.most_iterations:
-        return Found(Fitter(likelihood, settings).fit(theta), theta)
+        fitter = Fitter(likelihood, settings)
+        return Found(fitter.fit(theta), theta, fitter=None if fitter.is_slow else fitter)
     outcome, inside = OUT_OF_ITERATIONS if len(theta) else CONVERGED, np.clip(theta, *settings.limits)
     return Found(Fit(inside, Evaluator(likelihood).value(inside), outcome, 0, settings.method), theta)
 

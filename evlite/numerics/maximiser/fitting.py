@@ -8,7 +8,7 @@ import numpy as np
 
 from evlite.numerics.arrays import Floats
 from evlite.numerics.compiled.entries import Entry, prepare
-from evlite.numerics.maximiser.likelihood import Likelihood, Point
+from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood, Point
 from evlite.numerics.maximiser.search import (
     CONVERGED,
     NEWTON,
@@ -46,12 +46,12 @@ class Fitter:
     def __init__(self, likelihood: Likelihood[Any], settings: Settings, stop: Floats | None = None) -> None:
         prepare(likelihood.entry, MAXIMISE)  # here, where Ctrl-C works
         k, n = likelihood.coefficients, likelihood.periods
-        self.settings, self.work = settings, likelihood.new_work(True)
+        self.settings, self.evaluator = settings, Evaluator(likelihood, gradient=True)
         self.is_slow = likelihood.cost * k > LONG_SEARCH
         vectors = "theta gradient cap step bent held shift scale flatness eigenvalues"
         self.search = Search(
             likelihood=likelihood.entry.address,
-            work=self.work.address,
+            work=self.evaluator.work.address,
             trial=Point.of(k, n),
             step_kind=settings.step,
             tolerance=settings.tolerance,

@@ -81,12 +81,10 @@ def test_a_factor_model_from_zeros_reaches_the_em_algorithm(ar_errors):
     session = large.factor_model(frame, ar_errors)
     session.run("ss.ml")
     peer = sm.tsa.DynamicFactorMQ(frame, idiosyncratic_ar1=ar_errors, standardize=False)
-    assert (
-        0
-        <= session.eval("ss.@logl")
-        - peer.loglike(peer.fit(disp=0, return_params=True, em_initialization=False))
-        < 1
-    )
+    c, end = session["c"], 1 + 3 * frame.shape[1]
+    ours = [*c[1:end:3], c[0], 1.0, *(c[3:end:3] if ar_errors else []), *np.exp(c[2:end:3])]
+    assert session.eval("ss.@logl") == pytest.approx(peer.loglike(np.array(ours)), abs=1e-6)
+    assert session.eval("ss.@logl") >= peer.loglike(peer.fit(disp=0, return_params=True))
 
 
 @pytest.mark.parametrize("family", families.FAMILIES, ids=lambda family: family.name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,6 @@ class Diagnosis:
     assessment: Assessment
     first: State
     final: State
-    work: Work  # after a run of the filter at the estimates
 
     def __post_init__(self) -> None:
         self.data, self.model, self.fit = (
@@ -51,6 +51,11 @@ class Diagnosis:
         if not np.isnan(self.fit.log_likelihood) and not roots:  # which explain a weak prior better
             notes += self._about_the_prior()
         return notes + _timing_note(self.data)
+
+    def _filtered(self) -> Work:
+        """The filter's arrays after a run at the estimates."""
+        self.assessment.evaluator.value(self.fit.theta)
+        return self.assessment.evaluator.work
 
     def _states(self, marked: np.ndarray) -> str:
         return listed([self.compiled.row_names[state] for state in np.flatnonzero(marked)])
@@ -88,7 +93,7 @@ class Diagnosis:
         notes, explained = list[str](), set[int]()
         if not stuck:
             return notes, explained
-        variances, negligible = self._noise().diagonal(), 1e-6 * self.model.scales.max()
+        variances, negligible = self._noise.diagonal(), 1e-6 * self.model.scales.max()
         for indices, rows in compiled.rows_by_variance.items():
             vanished = [row for row in rows if abs(variances[row]) < negligible]
             if indices and stuck.issuperset(indices) and vanished:
@@ -106,16 +111,17 @@ class Diagnosis:
         bounded = assessment.at_own_bounds(compiled.nonlinear - explained)
         return notes + [assessment.bound_note(index) for index in bounded], explained.union(bounded)
 
+    @cached_property
     def _noise(self) -> Floats:
         """(m + p, m + p), in the last period."""
-        layout, work = self.model.layout(), self.work
+        layout, work = self.model.layout(), self._filtered()
         noise = np.diag(work.registers.value[layout.equations.variances])
         noise[: layout.stack, : layout.stack] = work.noise[: layout.stack, : layout.stack]
         order = np.argsort(layout.rows)
         return noise[order][:, order]
 
     def _invalid_covariance(self) -> list[str]:
-        noise, names = self._noise(), self.compiled.row_names
+        noise, names = self._noise, self.compiled.row_names
         variances = noise.diagonal()
         if (variances < 0).any():
             advice = "Write variances as exp(c(1)) or c(1)^2 to keep them positive."
@@ -159,7 +165,7 @@ class Diagnosis:
 
     def _about_the_prior(self) -> list[str]:
         """Where the data never outweigh the diffuse prior, compare with a run that has none."""
-        delta, model, final = self.work.diffuse, self.model, self.final
+        delta, model, final = self._filtered().diffuse, self.model, self.final
         kappa, notes = delta.priors.max(initial=0.0), []
         weight = float(np.max(delta.values**2, initial=0.0) / max(kappa, 1.0))
         if not np.isnan(self.first.covariance).any() or (

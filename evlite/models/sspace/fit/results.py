@@ -79,9 +79,12 @@ class _Parts:
         self.assessment = Assessment(estimation.model, estimation.settings, method, estimation.found, names)
 
     @cached_property
-    def ends(self) -> tuple[State, State, Work]:
-        """The first and the final state, and the filter's arrays after its run."""
-        return _ends(self.estimation.data, self.estimation.model, self.estimation.found.fit.theta)[:3]
+    def ends(self) -> tuple[State, State]:
+        """The first and the final state."""
+        estimation = self.estimation
+        return _ends(
+            estimation.data, estimation.model, estimation.found.fit.theta, self.assessment.evaluator
+        )[:2]
 
     def header(self) -> list[str]:
         """Programs read these lines by position."""
@@ -98,13 +101,12 @@ class _Parts:
         return lines
 
 
-def _ends(data: Data, model: Model, theta: Floats) -> tuple[State, State, Work, float]:
-    evaluator = Evaluator(model)
+def _ends(data: Data, model: Model, theta: Floats, evaluator: Evaluator[Work]) -> tuple[State, State, float]:
     first, value = first_state(model, theta, evaluator), evaluator.value(theta)
     final = last_state(evaluator.work)
     unknown = data.undefined[-1, : len(final.mean)] | math.isnan(value)
     final.mean[unknown] = final.covariance[unknown] = final.covariance[:, unknown] = np.nan
-    return first, final, evaluator.work, value
+    return first, final, value
 
 
 def _sample_lines(data: Data) -> list[str]:
@@ -118,9 +120,10 @@ def _sample_lines(data: Data) -> list[str]:
 def refiltered(results: Results, data: Data, theta: Floats) -> Results:
     """The same estimates on other data."""
     model = bound_model(data, results.initialisation)
-    first, final, work, value = _ends(data, model, theta)
+    evaluator = Evaluator(model)
+    first, final, value = _ends(data, model, theta, evaluator)
     if math.isnan(value):
-        raise explained(data, model.fault(work))
+        raise explained(data, model.fault(evaluator.work))
     estimated_on = next(
         (line for line in results.header if line.startswith(_ESTIMATED_ON)), _ESTIMATED_ON + results.sample
     )

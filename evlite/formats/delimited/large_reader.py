@@ -17,7 +17,7 @@ from evlite.formats.tabular.cells import CellReader, decimal_mark, is_number
 from evlite.formats.tabular.columns import Cell, Dataset, Grid, Layout, Warn, check_extent
 from evlite.formats.tabular.fields import has_periods_across, names_taken, place_of
 from evlite.formats.tabular.headings import find_headings
-from evlite.formats.tabular.layouts import Shape, is_value
+from evlite.formats.tabular.layouts import Shape, is_blank, is_value
 from evlite.language.encoding import decode, is_guessed
 
 LARGE_FILE = 1_000_000  # bytes. Below this, importing pandas takes longer than reading without it.
@@ -62,11 +62,10 @@ def _fields(source: Path | io.BytesIO, top: list[bytes], layout: Layout, warn: W
     place = place_of(Shape(head.rows, layout), layout)
     headings, names_row = find_headings(head, place, layout, remarks.append)
     body = head.part(slice(place.start, None))
-    if (
-        head.delimiter not in (",", ";", "\t", "|", ONE_COLUMN)
-        or not body.rows
-        or (place.periods is not None and not all(each.text for each in headings[1:-1]))
-    ):
+    if head.delimiter not in (",", ";", "\t", "|", ONE_COLUMN) or not body.rows:
+        return None
+    has_flags = place.periods is not None and not all(each.text for each in headings[1:-1])
+    if has_flags or (layout.heading_rows is None and any(map(is_blank, body.rows))):
         return None
     arrays = _arrays(source, top, body, layout)
     if arrays is None or _has_untidy_rows(arrays, layout):

@@ -107,7 +107,7 @@ def _names_row(rows: list[Row], above: list[int], place: Place) -> tuple[int, bo
         else:
             label = _label(rows[index], place)
             mark = is_date_name(label) or bool(_CODES.fullmatch(label))
-        words = [text for text in texts if not is_number(text)]
+        words = [str(c) for i, c in enumerate(rows[index]) if c != "" and i != place.key and not is_number(c)]
         return 2 if index == place.periods else int(mark), len(set(words)), sum(map(str.isidentifier, words))
 
     best = max(above, key=likeness)

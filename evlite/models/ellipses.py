@@ -25,7 +25,7 @@ POINTS = 181
 @view(
     ESTIMATED_KINDS,
     "cellipse",
-    syntax="name.cellipse[(options)] expression, expression[, ...]",
+    syntax="name.cellipse[(options)] [expression, expression, ...]",
     example="eq.cellipse(size=.95) c(1), c(2)",
     options={
         "size=": "the confidence levels, in quotes if several; .95 by default",
@@ -35,9 +35,9 @@ POINTS = 181
     },
 )
 def confidence_ellipses(context: Context, model: Estimated, call: Call) -> Graph:
-    """Joint confidence regions for each pair of some coefficients, or of expressions in them."""
+    """Joint confidence regions for each pair of some coefficients, by default all, or of expressions."""
     estimates = model.estimates()
-    labels = [_label(text) for text in split_commas(call.text)]
+    labels = [_label(text) for text in split_commas(call.text)] or estimates.names
     if not 2 <= len(labels) <= MOST_EXPRESSIONS:
         raise call.usage_error(
             f"cellipse needs from 2 to {MOST_EXPRESSIONS} expressions, with commas between."

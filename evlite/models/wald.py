@@ -48,7 +48,7 @@ def wald(context: Context, model: Estimated, call: Call) -> Table:
 
     table = Table()
     table.add_row("Wald Test:")
-    table.add_row(f"{model.kind.capitalize()}: {call.name.upper()}")
+    table.add_row(f"{model.kind.capitalize().replace('Logl', 'LogL')}: {call.name.upper()}")
     table.add_rule()
     table.add_row("Test Statistic", "Value", "df", "Probability")
     table.add_rule()

@@ -109,7 +109,7 @@ class Covariance:
             f"Cluster series: {self.cluster_name} ({len(labels)} clusters)",
             f"CR{int(self.corrects_freedom)} cluster-robust standard errors & covariance",
         ]
-        return Estimate(factor * sums.T @ sums, lines, {"nclusters": len(labels)})
+        return Estimate(factor * sums.T @ sums, lines, {"nclusters": float(len(labels))})
 
 
 ORDINARY = Covariance()

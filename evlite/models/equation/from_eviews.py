@@ -148,7 +148,7 @@ def _results(stored: Stored, specification: Specification, method: str) -> Resul
     for line in stored.heading:
         if match := re.fullmatch(r"(Periods|Cross-sections) included: (\d{1,15})", line):
             given["npers" if match.group(1) == "Periods" else "ncross"] = float(match.group(2))
-    given["converged"] = not any(re.match("Convergence not|Failure", line) for line in stored.heading)
+    given["converged"] = float(not any(re.match("Convergence not|Failure", line) for line in stored.heading))
     freedom = count - width if method in ("ls", "tsls") else None
     estimates = Estimates(names, stored.values, stored.covariance, freedom)
     has_constant = not math.isnan(given["f"])

@@ -79,9 +79,12 @@ def read_specification(text: str) -> Written:
 
 def expressions_in(text: str) -> list[tree.Node]:
     """For `evlite check`: the trees of all the terms, but for those that stand for lists."""
-    parts = [read_specification(part) for part in split_at_signs(text)]
-    words = [item for part in parts for word in part.words for item in split_commas(word)]
+    words = [item for word in read_specification(text).words for item in split_commas(word)]
     return [parse_expression(word) for word in words if not re.fullmatch(r"(?i).*@expand.*|[\w$*?]+", word)]
+
+
+def expressions_in_lists(text: str) -> list[tree.Node]:
+    return [node for part in split_at_signs(text) for node in expressions_in(part)]
 
 
 def _is_expression(text: str) -> bool:

@@ -110,7 +110,7 @@ def results_at(context: Context, data: Observations, estimates: Estimates, resid
         has_constant=lambda: bool(constant_columns(data.regressors).any()),
     )
     if calendar.sections is not None:
-        results.given["npers"], results.given["ncross"] = panel_size(calendar, data.rows)
+        results.given["npers"], results.given["ncross"] = map(float, panel_size(calendar, data.rows))
     return results
 
 

@@ -85,6 +85,15 @@ class Arma:
         """Stationary, or invertible."""
         return self.largest_root(side, values) < 1
 
+    def stabilised(self, values: Floats, own: Floats) -> Floats:
+        """`values` with these for the terms, shrunk until the process is stationary and invertible."""
+        values = values.copy()
+        values[[term.position for term in self.terms]] = own
+        for side in _SIGNS:
+            while self.largest_root(side, values) > 0.995:
+                values[[term.position for term in self.terms if term.kind.endswith(side)]] *= 0.95
+        return values
+
     def impulse_responses(self, values: Floats, count: int) -> Floats:
         """(count,): the weights of M(L) / A(L)."""
         moving = np.pad(self.polynomial("ma", values), (0, count))[:count]
@@ -164,6 +173,24 @@ def predict(
             errors[t] = predictions[t]
         shocks[t] = errors[t] - predictions[t]
     return predictions
+
+
+def hannan_rissanen(arma: Arma, errors: Floats, values: Floats) -> Floats:
+    """`values` with starts for the terms: u regressed on its lags and a long autoregression's errors."""
+    sources = {"ar": errors, "ma": errors}
+    if degree := arma.lags("ma")[-1]:
+        order = min(max(degree + arma.lags("ar")[-1], int(np.log(len(errors)) ** 1.5)), len(errors) // 4)
+        past = lagged(errors, order + 1)[:, 1:]
+        sources["ma"] = errors - past @ _rough_fit(past, errors)
+    columns = np.column_stack([lagged(sources[term.kind[-2:]], term.lag + 1)[:, -1] for term in arma.terms])
+    return arma.stabilised(values, _rough_fit(columns, errors))
+
+
+def _rough_fit(columns: Floats, values: Floats) -> Floats:
+    """Good enough for a start. A slight ridge takes care of collinear columns."""
+    return np.linalg.solve(
+        columns.T @ columns + 1e-9 * (values @ values) * np.eye(columns.shape[1]), values @ columns
+    )
 
 
 def companion(ar: Floats, ma: Floats) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from evlite.numerics.kalman.model import Model
 from evlite.numerics.kalman.structs import Work
 from evlite.numerics.kalman.system import NOISE, Start, System
 from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood
-from evlite.numerics.regression.arma import Arma, Term, lagged
+from evlite.numerics.regression.arma import Arma, Term
 from evlite.numerics.tape import operations as op
 from evlite.numerics.tape.tape import Tape
 
@@ -68,24 +68,6 @@ def scaled_errors(model: Likelihood[Work], theta: Floats) -> Floats:
     evaluator = Evaluator(model, gradient=True)
     undefined = 0 * evaluator.value(theta)
     return undefined + evaluator.work.errors[:, 0] * np.sqrt(evaluator.work.precisions[:, 0] * theta[-1])
-
-
-def hannan_rissanen(arma: Arma, errors: Floats) -> Floats:
-    """(terms,): u regressed on its lags and on the residuals of a long autoregression (1982)."""
-    sources = {"ar": errors, "ma": errors}
-    if degree := arma.lags("ma")[-1]:
-        order = min(max(degree + arma.lags("ar")[-1], int(np.log(len(errors)) ** 1.5)), len(errors) // 4)
-        past = lagged(errors, order + 1)[:, 1:]
-        sources["ma"] = errors - past @ _rough_fit(past, errors)
-    columns = np.column_stack([lagged(sources[term.kind[-2:]], term.lag + 1)[:, -1] for term in arma.terms])
-    return _rough_fit(columns, errors)
-
-
-def _rough_fit(columns: Floats, values: Floats) -> Floats:
-    """Good enough for a start. A slight ridge takes care of collinear columns."""
-    return np.linalg.solve(
-        columns.T @ columns + 1e-9 * (values @ values) * np.eye(columns.shape[1]), values @ columns
-    )
 
 
 def invertible(arma: Arma, theta: Floats) -> Floats:

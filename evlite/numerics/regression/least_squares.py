@@ -109,6 +109,16 @@ def gauss_newton(
             damping *= 10
             if damping > MOST_DAMPING:  # not even a tiny step downhill helps: a minimum, to rounding
                 return Iterated(values, iteration - 1, True)
+        # Where residuals are large, G'G misses much of the curvature, and steps swing to and fro or crawl.
+        descent = float(projected @ (singular**2 / (singular**2 + damping) * projected))
+        length = descent / max(trial @ trial - errors @ errors + 2 * descent, descent / 4, 1e-300)
+        if not 0.8 < length < 1.25 and descent > 1e-13 * (errors @ errors):
+            other = residuals(values + length * step)
+            if (
+                other @ other < trial @ trial
+                and np.isfinite(fresh := gradients(values + length * step)).all()
+            ):
+                step, trial, slopes = length * step, other, fresh
         values, errors = values + step, trial
         # Heavy damping makes steps short far from the minimum too, so it proves nothing.
         if damping <= singular[-1] ** 2 and np.all(np.abs(step) <= tolerance * np.abs(values)):

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy import optimize
+from scipy import optimize, stats
 
 COUNT = 150
 RANDOM = np.random.default_rng(11)
@@ -152,3 +152,16 @@ def test_least_squares_loads_no_kernel():
     loaded = "[name for name in sys.modules if 'numba' in name or 'compiled.entries' in name]"
     script = f"import sys, evlite; evlite.Session(quiet=True).run('{program}'); assert not {loaded}, {loaded}"
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+def test_forecast_evaluation(session):
+    session.run("equation eq.ls y c x\neq.fit f\nfreeze(t) y.forceval eq w")
+    session.run("freeze(last) testadd z\nfreeze(own) eq.testadd z")
+    table, fitted = session["t"].set_index(1), session["f"].to_numpy()
+    assert table.loc["EQ", 2].tolist() == pytest.approx(
+        [sm.OLS(Y - fitted, np.column_stack([ONES, W])).fit().fvalue, np.mean((Y - fitted) ** 2) ** 0.5],
+        abs=1e-9,
+    )
+    paired = stats.ttest_rel((Y - fitted) ** 2, (Y - W) ** 2)
+    assert table.loc["Sq Error", 2:3].tolist() == pytest.approx([paired.statistic, paired.pvalue])
+    assert session["last"].loc[7, 2] == session["own"].loc[7, 2]

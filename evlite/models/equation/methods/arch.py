@@ -12,9 +12,14 @@ from evlite.models.coefficients import current_values
 from evlite.models.equation.binding import Bound, Weights
 from evlite.models.equation.conditional_variance import arch_model
 from evlite.models.equation.methods import least_squares
-from evlite.models.equation.methods.estimator import COMMON_OPTIONS, Estimation, estimator, lists_of
+from evlite.models.equation.methods.estimator import COMMON_OPTIONS, Estimation, estimator, with_list
 from evlite.models.equation.methods.likelihood import estimation_at, natural_steps
-from evlite.models.equation.parser import parse_specification, regressor_list, upper_case
+from evlite.models.equation.parser import (
+    expressions_in_lists,
+    parse_specification,
+    regressor_list,
+    upper_case,
+)
 from evlite.models.equation.specification import CONSTANT, IMPLICIT, Specification, Variance
 from evlite.models.equation.trees import IN_MEAN, variance_equation, variance_label
 from evlite.models.gradients import differences
@@ -64,6 +69,7 @@ _OPTIONS = {
     options=_OPTIONS,
     missing_options=("c", "a"),
     positional=True,
+    reads=expressions_in_lists,
 )
 def arch(context: Context, call: Call, text: str) -> Estimation:
     """Estimate GARCH with p ARCH terms and q GARCH terms, both 1 by default, by maximum likelihood.
@@ -124,7 +130,7 @@ def _orders(call: Call, text: str) -> tuple[list[int], str]:
 
 def _specification(context: Context, call: Call, text: str) -> tuple[Specification, str]:
     (arch_order, garch_order), text = _orders(call, text)
-    (text, listed), vector = lists_of(call, text, 1), call.option("coef", default="c")
+    (text, listed), vector = with_list(call, text), call.option("coef", default="c")
     old = "sd" if call.flag("m") else "var" if call.flag("v") else call.option("mean", default="none")
     in_mean = call.choice("archm", ["none", *IN_MEAN], old).replace("none", "")
     specification = parse_specification(context, text, vector, may_be_bare=True)

@@ -13,7 +13,7 @@ from evlite.language.parser import parse_expression
 from evlite.models.coefficients import current_values
 from evlite.models.equation import covariance
 from evlite.models.equation.binding import Bound, Weights
-from evlite.models.equation.methods.estimator import COMMON_OPTIONS, Estimation, estimator, lists_of
+from evlite.models.equation.methods.estimator import COMMON_OPTIONS, Estimation, alone, estimator
 from evlite.models.equation.methods.likelihood import estimation_at, natural_steps
 from evlite.models.equation.parser import parse_specification, upper_case
 from evlite.models.equation.regression import Observations, checked_design, constant_columns
@@ -76,7 +76,7 @@ def probit(context: Context, call: Call, text: str) -> Estimation:
 
 
 def _estimate(context: Context, call: Call, text: str, link: str) -> Estimation:
-    specification = parse_specification(context, lists_of(call, text, 0)[0], call.option("coef", default="c"))
+    specification = parse_specification(context, alone(call, text), call.option("coef", default="c"))
     if specification.arma or specification.dependent == IMPLICIT:
         raise EvliteError("A binary model needs y on its left side, and cannot have ARMA terms.")
     specification.link, names = link, specification.coefficients

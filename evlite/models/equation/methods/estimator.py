@@ -139,12 +139,18 @@ def estimate_again(context: Context, equation: Equation, text: str, rows: Rows) 
     return estimate_on(context, equation.usable.results.method, equation.options, text, rows).fit
 
 
-def lists_of(call: Call, text: str, most: int) -> list[str]:
-    """The specification and `most` lists, each after an @. Those not given are empty."""
-    parts = split_at_signs(text)
-    if len(parts) > most + 1:
-        raise call.usage_error(f"There is an @ too many for {call.entry.name}. Instruments need tsls.")
-    return [*parts, *[""] * (most + 1 - len(parts))]
+def alone(call: Call, text: str) -> str:
+    if " @ " in text:
+        raise call.usage_error(f"{call.entry.name} takes no list after an @. Instruments need tsls.")
+    return text
+
+
+def with_list(call: Call, text: str) -> tuple[str, str]:
+    """The specification, and the list after the @, if there is one."""
+    specification, *lists = split_at_signs(text)
+    if len(lists) > 1:
+        raise call.usage_error(f"There is an @ too many for {call.entry.name}.")
+    return specification, "".join(lists)
 
 
 def dependent_label(specification: Specification) -> str:

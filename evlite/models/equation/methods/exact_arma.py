@@ -26,8 +26,8 @@ from evlite.models.likelihood.status import method_name
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.kalman.paths import Paths
 from evlite.numerics.maximiser.likelihood import Evaluator
-from evlite.numerics.regression.arma import Arma
-from evlite.numerics.regression.exact_arma import exact_model, hannan_rissanen, invertible, scaled_errors
+from evlite.numerics.regression.arma import Arma, hannan_rissanen
+from evlite.numerics.regression.exact_arma import exact_model, invertible, scaled_errors
 from evlite.numerics.regression.least_squares import gauss_newton
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -96,22 +96,16 @@ def _starting_values(call: Call, exact: Exact) -> Floats:
     errors = bound.residuals(start)
     if not errors @ errors > 1e-24 * (bound.dependent[0] @ bound.dependent[0]):
         raise EvliteError("The regressors fit the data exactly, which leaves nothing for ARMA terms.")
-    positions = [term.position for term in arma.terms]
     if kind == "user":
         start = current_values(call.context, bound.specification.coefficients)
         if not arma.is_stable("ar", start):
             raise EvliteError(
                 "The starting values of the AR terms are not stationary.", "Set others with param."
             )
-    elif kind != "fixed":
-        random = call.context.random
-        start[positions] = (
-            hannan_rissanen(arma, errors) if kind == "auto" else random.uniform(-1, 1, len(positions))
-        )
-        for side in ("ar", "ma"):
-            own = [term.position for term in arma.terms if term.kind.endswith(side)]
-            while arma.largest_root(side, start) > 0.995:
-                start[own] *= 0.95
+    elif kind == "auto":
+        start = hannan_rissanen(arma, errors, start)
+    elif kind == "random":
+        start = arma.stabilised(start, call.context.random.uniform(-1, 1, len(arma.terms)))
     if arma.method == "ml" and not (kind == "user" and start[-1] > 0):
         start[-1] = 1.0
         start[-1] = np.mean(exact.residuals(start) ** 2)

@@ -27,6 +27,7 @@ from evlite.models.equation.regression import (
 from evlite.models.equation.results import Results
 from evlite.models.equation.specification import CONSTANT, Specification
 from evlite.numerics.arrays import Floats
+from evlite.numerics.regression.arma import hannan_rissanen
 from evlite.numerics.regression.least_squares import Design, Iterated, gauss_newton
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -108,6 +109,15 @@ def _iterated(call: Call, bound: Bound, start: Floats) -> tuple[Results, Observa
     specification, formula = bound.specification, bound.mean.formula
     start = starting_values(call, bound) if formula is None else start * _fraction(call)
     outcome = iterate(call, bound, start)
+    if (
+        bound.arma
+        and formula is None
+        and not (outcome.converged or bound.arma.is_stable("ma", outcome.values))
+    ):
+        # Beyond the unit circle the backcast explodes, and a search that strays there seldom returns.
+        other = hannan_rissanen(bound.arma, bound.dependent[0] - bound.mean.value(start)[0], start)
+        if (again := iterate(call, bound, other)).converged:
+            start, outcome = other, again
     data, residuals = bound.at(outcome.values), bound.residuals(outcome.values)
     design = data.design()
     results = results_with_options(call, specification, data, design, outcome.values, residuals)
@@ -134,7 +144,7 @@ def add_status(
         lines[:0] = [f"{_settings(call)}, derivs={derivatives}", f"Initial Values: {_listed(names, start)}"]
     if not results.header and call.option("optmethod").lower() != "legacy" and call.entry.name != "tsls":
         lines.append("Coefficient covariance computed using outer product of gradients")
-    results.header[:0], results.given["converged"] = lines, outcome.converged
+    results.header[:0], results.given["converged"] = lines, float(outcome.converged)
     if not outcome.converged:
         results.notes.append(f"{status}. Raise m=, or try other starting values.")
     if collinear := [names[column] for column in design.collinear_columns()]:

@@ -35,7 +35,7 @@ def estimation_at(
     results = results_at(context, data, maximum.estimates, residuals)
     results.labels = specification.labels or specification.regressors
     results.notes, results.starts = maximum.warnings, maximum.found.rows
-    results.given |= {"logl": maximum.log_likelihood, "converged": maximum.converged}
+    results.given |= {"logl": maximum.log_likelihood, "converged": float(maximum.converged)}
     is_exact = specification.arma is not None and specification.arma.is_exact
     opening = heading(context, dependent_label(specification), title, bound.rows)
 

@@ -8,8 +8,9 @@ from evlite.errors import EvliteError
 from evlite.models.equation import covariance
 from evlite.models.equation.headings import wrapped
 from evlite.models.equation.methods import least_squares
-from evlite.models.equation.methods.estimator import COMMON_OPTIONS, Estimation, estimator, lists_of
+from evlite.models.equation.methods.estimator import COMMON_OPTIONS, Estimation, alone, estimator, with_list
 from evlite.models.equation.parser import (
+    expressions_in_lists,
     parse_pdl,
     parse_specification,
     read_specification,
@@ -44,7 +45,7 @@ def ls(context: Context, call: Call, text: str) -> Estimation:
     from the values in the coef vectors. The estimates go to the coef vectors and the residuals to RESID.
     With no specification, the equation's last one is estimated again.
     """
-    specification = parse_specification(context, lists_of(call, text, 0)[0], call.option("coef", default="c"))
+    specification = parse_specification(context, alone(call, text), call.option("coef", default="c"))
     if specification.arma:
         legacy = call.option("optmethod").lower() == "legacy"
         method = call.choice("arma", ["ml", "cls", "gls"], "cls" if legacy else "ml")
@@ -61,6 +62,7 @@ def ls(context: Context, call: Call, text: str) -> Estimation:
     syntax="tsls(options) y x1 [x2 ...] @ z1 [z2 ...] | formula @ z1 [z2 ...]",
     example="tsls y c x @ x(-1 to -2)",
     options={**OPTIONS, "nocinst": "do not add a constant to the instruments"},
+    reads=expressions_in_lists,
 )
 def tsls(context: Context, call: Call, text: str) -> Estimation:
     """Estimate by two-stage least squares. The specification is as for ls, and may be nonlinear.
@@ -68,7 +70,7 @@ def tsls(context: Context, call: Call, text: str) -> Estimation:
     Exogenous regressors must be listed among the instruments; pdl(*) stands for the equation's pdl terms.
     ARMA terms are conditional, and bring lags of the dependent variable and the regressors as instruments.
     """
-    text, listed = lists_of(call, text, 1)
+    text, listed = with_list(call, text)
     if not listed:
         raise call.usage_error("tsls needs instruments, after an @.")
     specification = parse_specification(context, text, call.option("coef", default="c"))
@@ -92,7 +94,11 @@ def tsls(context: Context, call: Call, text: str) -> Estimation:
         second_stage = float(((data.dependent * data.weights - fitted) ** 2).sum())
     variance = summary.standard_error**2
     f = ratio(ratio(summary.total_squares - second_stage, summary.coefficients - 1), variance)
-    results.given |= {"instrank": rank, "jstat": ratio(explained @ explained, variance), "logl": math.nan}
+    results.given |= {
+        "instrank": float(rank),
+        "jstat": ratio(explained @ explained, variance),
+        "logl": math.nan,
+    }
     results.given |= {"ssr2": second_stage, "f": f if results.has_constant else math.nan}
     results.header += wrapped([f"Instrument specification: {upper_case(listed)}", *lines])
     results.method = "tsls"

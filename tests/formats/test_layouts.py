@@ -169,6 +169,7 @@ CASES = {
     "first flagged": ("GEO,2019,,2020,\nA,:,u,:,u\nB,1,,2,\n", "", "1 2", {"_2020": [NA, 2]}, "names"),
     "numbered notes": ("a,x,y\nA,1,2\nB,3,4\n\nNotes:\n1,Revised\n", "", "1 2", {"x": [1, 3]}, ""),
     "decimals": (";K;F\nStellen;2;\nEinheit;%;\n1999-01;3,5;\n", "", "1999M01 1999M01", {"k": [3.5]}, ""),
+    "one column": ("Table 1\nx\n2002\n1996\n", "", "1 2", {"x": [2002, 1996]}, "names from row 2"),
     "fiscal": ("FY,x\nFY2018,1\nFY 2019,2\nFY20,3\n", "", "2018 2020", {"x": [1, 2, 3]}, ""),
     "provisional": ("year,x\n2020,1\n2021p,2(P)\n2022*,3\n", "", "2020 2022", {"x": [1, 2, 3]}, "flags"),
     "noted": ("period,x\n2020 Q4,1\n2021 Q1 [note 2],2\n", "", "2020Q4 2021Q1", {"x": [1, 2]}, ""),

@@ -108,7 +108,7 @@ def _names_row(rows: list[Row], above: list[int], place: Place) -> tuple[int, bo
             label = _label(rows[index], place)
             mark = is_date_name(label) or bool(_CODES.fullmatch(label))
         words = [str(c) for i, c in enumerate(rows[index]) if c != "" and i != place.key and not is_number(c)]
-        return 2 if index == place.periods else int(mark), len(set(words)), sum(map(str.isidentifier, words))
+        return 2 if index == place.periods else int(mark), len(set(words)), sum(map(str.isidentifier, texts))
 
     best = max(above, key=likeness)
     return best, likeness(best)[0] > 0 and (place.key is not None or best == place.periods)

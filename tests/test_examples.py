@@ -14,6 +14,7 @@ from evlite.frontends.subcommands.example import bundled_programs
 EXAMPLES = {
     "nile": (["-645.1781", "final state is 795.5689", "13.117", "1898/1899"], 2),
     "airline": (["5.499767", "0.257517", "1.188382", "0.245396"], 0),
+    "box_jenkins": (["ARMA Maximum Likelihood", "SMA(12)", "Theil Inequality"], 1),
     "latent_risk 20": (["Convergence achieved", "Of 20 starts, 20 converged"], 1),
     "natural_rate": (["Convergence achieved", "On a bound: C(6) = 0.025"], 1),
     "nowcast": (["Convergence achieved", "News for GDP at 2024M12", "Revisions"], 1),

@@ -119,9 +119,11 @@ class Bound:
         if specification.instruments:
             self.extras = extras[:, independent_columns(extras)]
         if self.arma and self.arma.lags("ma")[-1]:
-            self.check_unbroken("MA")
+            self._check_unbroken("MA")
+        if variance:
+            self._check_unbroken("ARCH")
 
-    def check_unbroken(self, process: str) -> None:
+    def _check_unbroken(self, process: str) -> None:
         if self.calendar.sections is not None:
             raise EvliteError(f"{process} terms need a single time series, and this page is a panel.")
         if len(breaks := np.flatnonzero(np.diff(self.rows) > 1)):

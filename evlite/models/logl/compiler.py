@@ -22,6 +22,8 @@ from evlite.runtime.context import Context
 
 Assignment = tuple[str, Node]
 
+MOST_VALUES = 500_000_000
+
 # Statistics of the sample in terms of @sum, for the argument x and the count n.
 _STATISTICS = {
     "@mean": "@sum(x)/n",
@@ -179,5 +181,9 @@ class _Compiler:
                         "A recursion reads a lead or a statistic of a series that is not yet complete.",
                         "Move that series' line above the recursion.",
                     )
+        if len(program.tape.constants) * len(self.rows) > MOST_VALUES:
+            raise EvliteError(
+                "The likelihood is too large: its steps times its observations pass 500 million."
+            )
         program.result = self.registers[contributions]
         return Compiled(program, self.registers)

@@ -13,7 +13,7 @@ from evlite.language.lags import literal
 from evlite.language.params import parameter_pairs
 from evlite.language.parser import parse_expression
 from evlite.language.tree import Node
-from evlite.language.words import STRING, split_equation
+from evlite.language.words import STRING, split_equation, unquote
 
 KEYWORDS = ("@logl", "@param", "@temp", "@byobs", "@byeqn", "@deriv", "@derivstep")
 
@@ -38,7 +38,7 @@ class Specification:
 
 @lru_cache(maxsize=1024)
 def read_line(line: str) -> Line:
-    line = re.sub(rf"({STRING})|'.*", r"\1", line).strip()
+    line = re.sub(rf"({STRING})|'.*", r"\1", unquote(line)).strip()
     keyword = re.match(r"@\w*", line)
     if keyword and keyword.group().lower() in KEYWORDS:
         return Line(keyword.group().lower(), line[keyword.end() :].strip())

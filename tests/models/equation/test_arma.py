@@ -1,10 +1,13 @@
 """ARMA terms, against dense Gaussian algebra and plain recursions."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, signal, stats
+from statsmodels.tsa.arima.model import ARIMA
 
 from evlite.numerics.regression.arma import Arma, Term, innovation_slopes, innovations
 
@@ -145,3 +148,12 @@ def test_autoarma_keeps_the_model_with_the_least_criterion(with_series):
         "equation a.ls dlog(y) c\nequation b.ls dlog(y) c ar(1)\nsmpl 111 115\na.forecast fa\nb.forecast fb"
     )
     np.testing.assert_allclose(session["mean"], (session["fa"] + session["fb"]) / 2)
+
+
+def test_the_airline_model(session):
+    session.run(f'wfopen "{Path(__file__).parents[3] / "workfiles/airline.csv"}"')
+    session.run("equation eq.ls dlog(passengers, 1, 12) ma(1) sma(12)")
+    changes = session.eval("dlog(passengers, 1, 12)").dropna().to_numpy()
+    peer = ARIMA(changes, order=(0, 0, 1), seasonal_order=(0, 0, 1, 12), trend="n")
+    assert session.eval("eq.@logl") == pytest.approx(peer.loglike(session.eval("eq.@coefs")), rel=1e-9)
+    np.testing.assert_allclose(session.eval("eq.@coefs"), peer.fit().params, rtol=2e-3)

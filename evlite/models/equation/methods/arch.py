@@ -80,7 +80,6 @@ def arch(context: Context, call: Call, text: str) -> Estimation:
     names, is_formula = specification.coefficients, not specification.is_listed
     given = current_values(context, names) if is_formula or call.flag("s") else np.zeros(len(names))
     bound = Bound(context, specification, Weights(), given)
-    bound.check_unbroken("ARCH")
     model, (start, reach) = arch_model(context, bound), _starting_values(call, bound, given)
     kind = call.choice(
         "cov", ["ordinary", "huber", "white", "bollerslev"], "bollerslev" if call.flag("h") else ""

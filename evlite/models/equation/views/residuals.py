@@ -128,7 +128,7 @@ def residual_correlogram(context: Context, equation: Equation, call: Call) -> Ta
     )
     with observed(context, fit) as (data, residuals):
         values = data.over_page(context, residuals * data.weights)
-        fitted = len(fit.specification.arma.terms) if fit.specification.arma else 0
+        fitted = _arma_count(fit)
         table = correlogram(context, values, lag_count(call, len(residuals)), [] if fitted else lines, fitted)
     if dynamic:
         table.notes.append("Probabilities may not be valid for this equation specification: see auto.")
@@ -166,4 +166,10 @@ def squared_correlogram(context: Context, equation: Equation, call: Call) -> Tab
     """The correlogram of the squared residuals."""
     with observed(context, equation.usable) as (data, residuals):
         values = data.over_page(context, (residuals * data.weights) ** 2)
-        return correlogram(context, values, lag_count(call, len(residuals)))
+        return correlogram(
+            context, values, lag_count(call, len(residuals)), fitted=_arma_count(equation.usable)
+        )
+
+
+def _arma_count(fit: Fit) -> int:
+    return len(fit.specification.arma.terms) if fit.specification.arma else 0

@@ -165,3 +165,10 @@ def test_forecast_evaluation(session):
     paired = stats.ttest_rel((Y - fitted) ** 2, (Y - W) ** 2)
     assert table.loc["Sq Error", 2:3].tolist() == pytest.approx([paired.statistic, paired.pvalue])
     assert session["last"].loc[7, 2] == session["own"].loc[7, 2]
+
+
+def test_the_keywords_of_hettest(session):
+    session.run("equation eq.ls y c x z\nfreeze(t) eq.hettest @white(@regs @drop(z) w) @arch(2 2)")
+    squares = session["resid"].to_numpy() ** 2
+    columns = np.column_stack([ONES, X, W, X**2, W**2, X * W, np.roll(squares, 2)])
+    assert session["t"].loc[4, 2] == pytest.approx(sm.OLS(squares[2:], columns[2:]).fit().fvalue)

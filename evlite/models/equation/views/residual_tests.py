@@ -173,10 +173,10 @@ def _arch_test(context: Context, fit: Fit, order: int) -> Table:
 def _variance_test(context: Context, fit: Fit, kind: str, call: Call) -> Table:
     with observed(context, fit) as (data, residuals):
         errors = residuals * data.weights
-        own = _regressors(fit, data)
-        if fit.specification.is_listed and (fit.specification.arma or fit.specification.variance):
-            own = _series(context, data, " ".join(fit.specification.regressors), data.weights)
-        words = f"@white(@regs {call.text})" if kind == "white" else call.text or "@regs"
+        own = {"@regs": _regressors(fit, data), "@grads": _regressors(fit, data)}
+        if fit.specification.is_listed and fit.specification.arma:
+            own["@regs"] = _series(context, data, " ".join(fit.specification.regressors), data.weights)
+        words = f"@white(@grads {call.text})" if kind == "white" else call.text or "@regs"
         columns = _listed(call, data, own, errors, words, cross_terms=kind != "white" or call.flag("c"))
         variance = np.mean(errors**2)
         # Each test's dependent variable, and its variance if the errors are normal.
@@ -227,19 +227,20 @@ def _products(regressors: Columns, cross_terms: bool) -> Columns:
 
 
 def _listed(
-    call: Call, data: Observations, own: Columns, errors: Floats, text: str, cross_terms: bool
+    call: Call, data: Observations, own: dict[str, Columns], errors: Floats, text: str, cross_terms: bool
 ) -> Columns:
     """The regressors of a test, from its list of series and keywords."""
     context = call.context
     columns: Columns = {}
     for word in split_terms(text):
         keyword, _, inside = word.lower().removesuffix(")").partition("(")
-        if keyword in ("@regs", "@grads"):
-            columns |= own
+        if keyword in own:
+            columns |= own[keyword]
         elif keyword == "@grad":
-            if not 1 <= (index := context.number(inside)) <= len(own):
-                raise EvliteError(f"The equation has no gradient {inside}: it has {len(own)}.")
-            columns |= dict([list(own.items())[int(index) - 1]])
+            gradients = list(own["@grads"].items())
+            if not 1 <= (index := context.number(inside)) <= len(gradients):
+                raise EvliteError(f"The equation has no gradient {inside}: it has {len(gradients)}.")
+            columns |= dict([gradients[int(index) - 1]])
         elif keyword == "@drop":
             columns = {
                 label: values

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean
 from evlite.language.parser import parse_expression
 from evlite.models.equation.binding import gathered
 from evlite.models.equation.equation import Equation, Fit
+from evlite.models.equation.forecaster import holding
 from evlite.models.equation.methods.estimator import estimate_again
 from evlite.models.equation.observed import observed
-from evlite.models.equation.output import add_fit, add_results
+from evlite.models.equation.output import add_fit
 from evlite.models.equation.parser import expressions_in, regressor_list, split_at_signs
-from evlite.models.equation.regression import Rows, check_size, regress
+from evlite.models.equation.regression import Rows, check_size
 from evlite.models.equation.results import Results
 from evlite.numerics.regression.least_squares import ratio
 from evlite.numerics.residual_tests import chi_square_tail, f_tail, two_sided_tail
@@ -24,6 +23,8 @@ from evlite.runtime.context import Context
 from evlite.runtime.registry import view
 from evlite.statistics.correlogram import whole_option
 from evlite.statistics.headings import PRINT_OPTION, PROBABILITY_FORMAT, headed_table
+
+_FITTED = "_$FITTED"
 
 
 def listed_fit(equation: Equation, call: Call) -> Fit:
@@ -132,29 +133,23 @@ def identity(equation: Equation, call: Call) -> list[str]:
 def reset(context: Context, equation: Equation, call: Call) -> Table:
     """Ramsey's RESET: whether the square and higher powers of the fitted values belong in the equation."""
     terms, fit = whole_option(call, default=1), listed_fit(equation, call)
-    if fit.results.method != "ls" or fit.specification.arma:
-        raise EvliteError("reset needs an equation estimated by ls, without ARMA terms.")
+    if fit.results.method != "ls":
+        raise EvliteError("reset needs an equation estimated by ls.")
     with observed(context, fit) as (data, residuals):
         check_size(len(residuals), len(fit.labels) + terms)
-        powers = np.arange(2, terms + 2)
-        columns = np.power.outer(data.dependent - residuals, powers)
-        if not np.isfinite(columns).all():
+        fitted, own = data.dependent - residuals, plain_regressors(fit)
+        if not np.isfinite(np.abs(fitted).max() ** (terms + 1)):
             raise EvliteError("The powers of the fitted values overflow.", "Use fewer terms.")
-        dependent, labels = fit.specification.dependent, fit.labels + [f"FITTED^{power}" for power in powers]
-        small = regress(context, dependent, fit.labels, data)
-        large = regress(
-            context, dependent, labels, replace(data, regressors=np.hstack([data.regressors, columns]))
-        )
+        powers = [f"{_FITTED}^{power}" for power in range(2, terms + 2)]
+        with holding(context, _FITTED, data.over_page(context, fitted)):
+            large = with_regressors(context, equation, own + powers, data.rows)
+        # Conditional AR terms lose the first fitted values to their lags.
+        small = with_regressors(context, equation, own, data.rows[-int(large.results["regobs"]) :])
+    large.results.labels = [label.replace(_FITTED, "FITTED") for label in large.labels]
     name, specification = identity(equation, call)
     omitted = "Squares of fitted values" if terms == 1 else f"Powers of fitted values from 2 to {terms + 1}"
-    table = _compared(
-        ["Ramsey RESET Test", name, f"Omitted Variables: {omitted}", specification],
-        small,
-        large,
-        "Unrestricted",
-    )
-    add_results(table, large)
-    return table
+    lines = ["Ramsey RESET Test", name, f"Omitted Variables: {omitted}", specification]
+    return add_fit(_compared(lines, small.results, large.results, "Unrestricted"), large)
 
 
 @view(

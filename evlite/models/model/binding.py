@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evlite.errors import EvliteError
+from evlite.errors import EvliteError, unsupported
+from evlite.language.parser import parse_expression
 from evlite.models.model.compilation import Compiled, Variant, compiled
-from evlite.models.model.data import ScenarioData, number_in
+from evlite.models.model.data import ScenarioData, number_in, on_page
 from evlite.models.model.model import Scenario, Settings
 from evlite.models.model.specification import Specification
-from evlite.models.model.statements import quoting
+from evlite.models.model.statements import names_in, quoting
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.solver.periods import Task
 from evlite.numerics.solver.program import BROYDEN, GAUSS_SEIDEL, NEWTON
+from evlite.objects.group import Group
 from evlite.runtime.context import Context
 
 OUTSIDE = -1  # the page row of a row beyond the page or the cross-section
@@ -36,7 +38,7 @@ class Bound:
     table: Floats  # (rows, columns)
     moving: list[int] = field(default_factory=list)  # the columns of terms that depend on the solution
 
-    @property
+    @cached_property
     def sample(self) -> NDArray[np.intp]:
         """The page rows that are solved."""
         return self.rows[self.task.periods]
@@ -50,16 +52,29 @@ class Bound:
         whole[self.sample] = values
         return whole
 
-    def evaluate_terms(self, columns: Iterable[int], table: Floats) -> None:
+    def terms_at(self, columns: Sequence[int], changed: Mapping[str, Floats | float]) -> Floats:
+        """(columns, page + 1): some terms, with some variables changed in the sample. The last is NA."""
+        context, terms = self.series.context, [self.compiled.terms[column] for column in columns]
+        values, stand_ins = np.full((len(terms), len(context.page) + 1), np.nan), {}
+        try:
+            for term in terms:
+                for name in term.names - stand_ins.keys():
+                    stand_ins[name] = (
+                        self.on_page(name, changed[name]) if name in changed else self.series[name]
+                    )
+            with on_page(context, stand_ins):
+                for row, term in zip(values, terms, strict=True):
+                    row[:OUTSIDE] = context.series(term.node)
+        except EvliteError:
+            with quoting(term.equation.title):
+                raise
+        return values
+
+    def evaluate_terms(self, columns: Sequence[int], table: Floats) -> None:
         """Work out some terms afresh, from the variables as `table` has them in the sample."""
-        named, periods = self.compiled.named, self.task.periods
-        for column in columns:
-            node, equation, names = self.compiled.terms[column]
-            changed = {name: self.on_page(name, table[periods, named[name]]) for name in names & named.keys()}
-            with quoting(equation.title):
-                table[:, column] = np.where(
-                    self.rows == OUTSIDE, np.nan, self.series.evaluate(node, changed)[self.rows]
-                )
+        inside = table[self.task.periods]
+        changed = {name: inside[:, column] for name, column in self.compiled.named.items()}
+        table[:, columns] = self.terms_at(columns, changed).T[self.rows]
 
 
 def bind(context: Context, specification: Specification, scenario: Scenario, settings: Settings) -> Bound:
@@ -67,6 +82,7 @@ def bind(context: Context, specification: Specification, scenario: Scenario, set
     redraws = is_stochastic and settings.redraws_coefficients
     variant = Variant(settings.dynamics, settings.structural, is_stochastic, redraws)
     model = compiled(specification, variant, partial(number_in, context))
+    _refuse_groups(context, specification, scenario)
     rows, periods, ends = _rows(context, *model.reach)
     excludes = specification.equations if scenario.excludes_actuals else scenario.excludes
     held = [
@@ -91,6 +107,17 @@ def bind(context: Context, specification: Specification, scenario: Scenario, set
     )
     _fill(bound)
     return bound
+
+
+def _refuse_groups(context: Context, specification: Specification, scenario: Scenario) -> None:
+    """A term such as @rsum(g) would read the actual series of the group's members."""
+    for name in specification.constants:
+        if isinstance(group := context.page.objects.get(name), Group):
+            members = {each for member in group.members for each in names_in(parse_expression(member))}
+            if members.intersection([*specification.equations, *scenario.overrides]):
+                raise unsupported(
+                    f"A group of model variables, {name.upper()}, in an equation", "List its members."
+                )
 
 
 def _rows(context: Context, lag: int, lead: int) -> tuple[NDArray[np.intp], NDArray[np.intp], list[int]]:
@@ -142,16 +169,13 @@ def _fill(bound: Bound) -> None:
         except EvliteError:
             with quoting(readers[column].title):
                 raise
-    for column, (node, equation, names) in model.terms.items():
-        solved = [] if bound.task.is_static else names & model.specification.equations.keys()
-        with quoting(equation.title):
-            values = whole[column, :-1] = series.evaluate(node, {n: bound.on_page(n, np.nan) for n in solved})
-            # A term such as @elem(y, "2010") is fixed unless it reads the sample, which two probes reveal.
-            other = series.evaluate(node, {n: bound.on_page(n, _PROBE) for n in solved}) if solved else values
-        if solved and (
-            np.isnan(values[bound.sample]).any() or not np.array_equal(values, other, equal_nan=True)
-        ):
-            bound.moving.append(column)
+    solved = set() if bound.task.is_static else set(model.specification.equations)
+    whole[list(model.terms)] = bound.terms_at(list(model.terms), dict.fromkeys(solved, np.nan))
+    # A term such as @elem(y, "2010") is fixed unless it reads the sample, which a second probe reveals.
+    doubtful = [column for column, term in model.terms.items() if not solved.isdisjoint(term.names)]
+    first, second = whole[doubtful], bound.terms_at(doubtful, dict.fromkeys(solved, _PROBE))
+    differs = ((first != second) & ~(np.isnan(first) & np.isnan(second))).any(axis=1)
+    bound.moving = np.compress(differs | np.isnan(first[:, bound.sample]).any(axis=1), doubtful).tolist()
     bound.table[:] = whole.T[bound.rows]
     if bound.settings.start == "e" and not bound.task.is_static:
         _start_from_solution(bound)

@@ -26,6 +26,14 @@ class Variant(NamedTuple):
     redraws_coefficients: bool = False
 
 
+class Term(NamedTuple):
+    """A column that the interpreter evaluates."""
+
+    node: Node
+    equation: Equation  # the first that holds it
+    names: set[str]  # of its variables
+
+
 def error_name(variable: str) -> str:
     return f"{variable}$error"
 
@@ -50,11 +58,11 @@ class Compiled:
         return {name: column for name, column in names.items() if name[0] != "@" and name not in constants}
 
     @cached_property
-    def terms(self) -> dict[int, tuple[Node, Equation, set[str]]]:
-        """The other columns, which the interpreter evaluates, with the variables that each holds."""
+    def terms(self) -> dict[int, Term]:
+        """The other columns."""
         plain, constants = set(self.named.values()), self.specification.constants
         return {
-            column: (node, equation, set(names_in(node)) - constants)
+            column: Term(node, equation, set(names_in(node)) - constants)
             for column, (node, equation) in enumerate(self.columns.items())
             if column not in plain
         }

@@ -18,6 +18,7 @@ from evlite.models.translation import argument_count
 from evlite.runtime import registry
 
 LONGEST_LAG = 10_000
+LONGEST_CHAIN = 8  # of additions: the later stages take time in proportion to a tree's depth
 YEAR = Name("@periods_in_year")  # what `number` is asked for annual changes
 _UNKNOWN = Name("?")
 _WINDOWS = ("@movsum", "@movav", "@movmax", "@movmin")
@@ -71,7 +72,14 @@ class Form:
         """The variable's value, or None if it cannot be isolated on the left."""
         shift, intercept = self._factors()
         left = substituted(self.left, now(self.equation.variable), _UNKNOWN)
-        if list(tree.walk(left)).count(_UNKNOWN) != 1:
+        parts = list(tree.walk(left))
+        powers = [
+            p.right
+            for p in parts
+            if isinstance(p, Binary) and p.operator == "^" and _UNKNOWN in tree.walk(p.left)
+        ]
+        # An odd power has negative roots, which a fractional one cannot give.
+        if parts.count(_UNKNOWN) != 1 or any(isinstance(p, Number) and p.value % 2 == 1 for p in powers):
             return None
         try:
             value = formula.solve(
@@ -116,11 +124,31 @@ class Lowering:
 
     def form(self, equation: Equation) -> Form:
         with quoting(equation.title):
-            form = Form(equation, self.lower(equation.left), self.lower(equation.right))
+            form = Form(equation, self.lower(equation.left), self._regrouped(equation.right))
             if now(equation.variable) not in itertools.chain(leaves(form.left), leaves(form.right)):
                 problem = f"{equation.variable.upper()} does not appear in the current period"
                 raise EvliteError(problem, "An equation determines the first series that it names.")
         return form
+
+    def _regrouped(self, node: Node) -> Node:
+        """A lowered sum. The terms that iterations leave alone come first, to be added only once."""
+        terms = []
+        while isinstance(node, Binary) and node.operator in ("+", "-"):
+            terms.append((node.operator, self.lower(node.right)))
+            node = node.left
+        terms = sorted([("+", self.lower(node)), *terms[::-1]], key=lambda term: self._is_current(term[1]))
+        chains: list[Node] = []
+        for index, (sign, term) in enumerate(terms):
+            if index % LONGEST_CHAIN:
+                chains[-1] = Binary(sign, chains[-1], term)
+            else:
+                chains.append(term if sign == "+" else Unary("-", term))
+        return joined(chains)
+
+    def _is_current(self, node: Node) -> bool:
+        """Whether a lowered tree reads the period's own solution."""
+        current = (leaf.operand for leaf in leaves(node) if not leaf.periods)
+        return any(isinstance(each, Name) and each.name in self.endogenous for each in current)
 
     def lower(self, node: Node, lag: int = 0) -> Node:
         return self._lowered(node, lag) or self._leaf(node, lag)
@@ -170,8 +198,9 @@ class Lowering:
                     return self._function(node, name, lag)
                 if isinstance(target, tree.Member):
                     return None
-                if len(arguments) != 1:
-                    raise EvliteError(f"{target} is not a function", "A series takes one lag, as in x(-1).")
+                if len(arguments) != 1 or any(map(self._is_variable, names_in(arguments[0]))):
+                    hint = "A series takes one fixed lag, as in x(-1). Is a * or an @ missing?"
+                    raise EvliteError(f"{readable(target).upper()} is not a function", hint)
                 return self.lower(target, lag + self._whole(arguments[0]))
         return None
 
@@ -193,8 +222,7 @@ class Lowering:
         if argument_count(entry.name) == len(node.arguments):
             return (parts := self._parts(node.arguments, lag)) and Apply(node.target, parts)
         parts = self._parts(node.arguments, lag) if entry.elementwise or entry.window else None
-        current = [str(leaf.operand) for part in parts or () for leaf in leaves(part) if not leaf.periods]
-        if any(name in self.endogenous for name in current):
+        if any(map(self._is_current, parts or ())):
             self.simultaneous.append(node)
         return None
 

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from evlite.errors import EvliteError, did_you_mean
-from evlite.language.tree import Node
+from evlite.language.tree import Name, Node
 from evlite.models.model.statements import Equation, LinkTo, Tag, names_in, parse_line, quoting
 from evlite.numerics.arrays import Floats
 
@@ -133,6 +133,9 @@ def placed(lines: tuple[str, ...], links: Links, constants: frozenset[str]) -> l
 
 
 def variable_of(equation: Equation, constants: frozenset[str]) -> str:
+    if isinstance(equation.left, Name) and equation.left.name in constants:
+        problem = f"{equation.left.name.upper()} is not a series, so {equation.title} cannot determine it."
+        raise EvliteError(problem, "Its name is reserved, or belongs to another object. Choose a new one.")
     names = (*names_in(equation.left), *equation.names)
     variable = next((name for name in names if name not in constants), None)
     if variable is None:

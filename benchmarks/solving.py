@@ -89,6 +89,8 @@ def against_modelflow(path: Path) -> None:
         peer["repeated"],
         5,
     )
+    sweeping = seconds(lambda: session.run(SOLVE.replace("o=b", "o=g")), 20)
+    faster("  the same by Gauss-Seidel", sweeping, peer["repeated"], 5)
     first = min(float(process(sys.executable, "-c", FIRST_SOLVE, opening(path) + SOLVE)) for _ in range(3))
     faster("Pakistan, import, open and first solve, against ModelFlow", first, peer["first"], 1)
     faster("  the same, not counting ModelFlow's imports", first, peer["first"] - peer["importing"], None)

@@ -55,7 +55,7 @@ class Bound:
     def terms_at(self, columns: Sequence[int], changed: Mapping[str, Floats | float]) -> Floats:
         """(columns, page + 1): some terms, with some variables changed in the sample. The last is NA."""
         context, terms = self.series.context, [self.compiled.terms[column] for column in columns]
-        values, stand_ins = np.full((len(terms), len(context.page) + 1), np.nan), {}
+        values, stand_ins = np.full((len(terms), len(context.page) + 1), np.nan), dict[str, Floats]()
         try:
             for term in terms:
                 for name in term.names - stand_ins.keys():

@@ -189,9 +189,9 @@ class Lowering:
                 test = call("@isna", right if left == tree.NA else left)
                 return self._lowered(test if node.operator == "=" else Binary("-", ONE, test), lag)
             case Unary(operator, operand):
-                return (parts := self._parts([operand], lag)) and Unary(operator, parts[0])
+                return Unary(operator, *parts) if (parts := self._parts([operand], lag)) else None
             case Binary(operator, left, right):
-                return (parts := self._parts([left, right], lag)) and Binary(operator, *parts)
+                return Binary(operator, *parts) if (parts := self._parts([left, right], lag)) else None
             case Apply(target, arguments) if any(map(self._is_variable, names_in(node))):
                 name = applied_name(node)
                 if name and not self._is_variable(name):
@@ -220,7 +220,7 @@ class Lowering:
         if (written := self._written_out(node, entry.name)) is not None:
             return self._lowered(written, lag)
         if argument_count(entry.name) == len(node.arguments):
-            return (parts := self._parts(node.arguments, lag)) and Apply(node.target, parts)
+            return Apply(node.target, parts) if (parts := self._parts(node.arguments, lag)) else None
         parts = self._parts(node.arguments, lag) if entry.elementwise or entry.window else None
         if any(map(self._is_current, parts or ())):
             self.simultaneous.append(node)

@@ -22,7 +22,7 @@ class Innovations:
     bound: Bound
     columns: list[int]  # (s,)
     factor: Floats | None = None  # (s, s): normal errors are deviations * (factor @ z)
-    deviations: Floats | None = None  # (periods, s)
+    deviations: Floats | float = 1.0  # (periods, s)
     residuals: Floats | None = None  # (observations, s), to bootstrap from
     exogenous: dict[int, Floats] = field(default_factory=dict)  # standard deviations over the sample
     coefficients: list[tuple[list[int], Floats]] = field(default_factory=list)  # each link's, with a factor

@@ -18,7 +18,7 @@ from evlite.models.model.statements import Arma, Equation, quoting, written
 from evlite.objects.series import Series
 from evlite.runtime import registry
 from evlite.runtime.context import Context
-from evlite.workfile.page import RESERVED_NAMES, WorkfileObject
+from evlite.workfile.page import RESERVED_NAMES
 
 
 def specification_of(context: Context, model: Model, within: tuple[Model, ...] = ()) -> Specification:
@@ -54,7 +54,7 @@ def read_link(context: Context, name: str, within: tuple[Model, ...]) -> Link:
         return link_to(context, context.get(name), within)
 
 
-def link_to(context: Context, item: WorkfileObject, within: tuple[Model, ...] = ()) -> Link:
+def link_to(context: Context, item: Any, within: tuple[Model, ...] = ()) -> Link:
     if isinstance(item, Model):
         if item in within:
             raise EvliteError("A model cannot hold itself", "Remove one of the links with droplink.")

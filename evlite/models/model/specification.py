@@ -58,7 +58,7 @@ class Specification:
     @cached_property
     def coefficients(self) -> list[tuple[dict[str, tuple[str, Node]], Floats]]:
         """As in `Link`, but with a name for each coefficient's draw, and equations by their variables."""
-        sets = []
+        sets: list[tuple[dict[str, tuple[str, Node]], Floats]] = []
         for name, link in self.links.items():
             variables = [variable for variable, each in self.equations.items() if each.link == name]
             for terms, covariance in link.coefficients:

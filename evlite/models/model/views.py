@@ -177,7 +177,8 @@ def messages(context: Context, model: Model, call: Call) -> Text:
 def trace(context: Context, model: Model, call: Call) -> Table | None:
     """The traced variables at each iteration of the last solve. With a list, it is settrace."""
     if call.raw:
-        return context.execute(f"{call.name}.settrace {call.text}")  # type: ignore[func-returns-value]
+        context.execute(f"{call.name}.settrace {call.text}")
+        return None
     return (
         model.trace.copy()
         if model.trace
@@ -190,6 +191,6 @@ def crossings(context: Context, model: Model, call: Call) -> Table:
     """Where the last solution crossed the bounds that setbounds gave."""
     call.expect_no_arguments()
     table = _table("Variable", "Date", "Value", "Bound")
-    for name, *details in model.crossings:
-        table.add_row(name.upper(), *details)
+    for name, date, value, bound in model.crossings:
+        table.add_row(name.upper(), date, value, bound)
     return table

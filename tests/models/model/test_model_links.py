@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import evlite
 
@@ -124,3 +126,30 @@ def test_a_model_survives_saving(session, tmp_path):
     again = evlite.Session(quiet=True)
     again.run(f'wfopen "{path}"\ndelete y_k z_k\nm.solve')
     assert again["z_k"].equals(session["z_k"])
+
+
+def test_a_text_file_is_merged_whole_or_not_at_all(session, tmp_path):
+    good, bad = tmp_path / "good.txt", tmp_path / "bad.txt"
+    good.write_text("' prices\r\n@identity y = 2*z ' doubled\r\n\r\nz = 3\r\n", encoding="utf-16")
+    bad.write_text("w = 1\nassign @all\n")
+    session.run(f'wfcreate u 1\nmodel m\nm.merge(t) "{good}"\nm.solve')
+    with pytest.raises(evlite.EvliteError, match="in pairs"):
+        session.run(f'm.merge(t) "{bad}"')
+    assert (session["y_0"].item(), session.eval("m.@endoglist")) == (6, "Y Z")
+
+
+WORDS = """y x y(-1) y(1) x(-2) c(1) s 2 0 na = = + - * / ^ ( ) , > log( dlog( @movav( @recode( @elem( @pcy( "2"
+@trend @identity @add @innov @trace : m [ar(1)=0.5] [ma(1)=0.5,initma=2] assign @all""".split()  # noqa: SIM905
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(WORDS), min_size=1, max_size=5).map(" ".join), min_size=3, max_size=3)
+)
+def test_any_text_solves_or_gets_a_clear_error(parts):
+    session = evlite.Session(quiet=True)
+    session.run("wfcreate u 6\nseries x = 2\nseries y = 1\nscalar s = 1\nsmpl 4 5")
+    for number, line in enumerate([f"y = {parts[0]}", f"{parts[1]} = x + y", parts[2]]):
+        try:
+            session.run(f"model m{number}\nm{number}.append {line}\nm{number}.solve")
+        except evlite.EvliteError as error:
+            assert "Internal error" not in error.message

@@ -42,4 +42,5 @@ series y = @crossid
 model m
 m.append y = 10*y(-1)
 m.solve
+' warning: Solving over 2001 2002
 ' check: @convert(y_0) => 1 10 100 2 20 200

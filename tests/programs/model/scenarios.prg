@@ -52,6 +52,10 @@ m.override g
 g = 5
 m.solve
 ' check: @mean(y_1) => 10
+m.adjust g += 1 2 3
+m.adjust(init) log(cons) = 0 0 0
+m.solve
+' check: @convert(y_1) => 7 8 9
 
 m.scenario baseline
 series wanted = 20 + @trend

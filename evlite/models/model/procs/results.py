@@ -72,7 +72,7 @@ def _shown(context: Context, model: Model, call: Call) -> list[Shown]:
     if not call.words:
         raise call.usage_error(f"{call.entry.name} needs a name.")
     specification, transform = specification_of(context, model), call.choice("t", list(_TRANSFORMS))
-    year, shown = int(number_in(context, YEAR)) if transform == "dify" else 0, []
+    year, shown = int(number_in(context, YEAR)) if transform == "dify" else 0, list[Shown]()
     wanted = [
         (model.scenarios[0], call.flag("a")),
         (model.active, not call.flag("n")),
@@ -148,7 +148,8 @@ def make_graph(context: Context, model: Model, call: Call) -> None:
     rows, panels = np.flatnonzero(context.mask()), []
     for title, group in _grouped(_shown(context, model, call), call, apart=True).items():
         panels.append(panel := Panel(observations(context.page.calendar, rows), title))
-        for each in group:
+        # A solution holds the actuals outside its sample, and would hide them.
+        for each in sorted(group, key=lambda each: each.source == model.scenarios[0].name):
             with on_page(context):
                 path, *band = (context.series(text)[rows] for text in each.expressions)
             if band:

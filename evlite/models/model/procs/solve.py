@@ -62,7 +62,9 @@ def _solve(context: Context, model: Model, name: str, call: Call) -> None:
             for each in (model.active, model.comparison)[: 1 + both]
         ]
         if len(bounds[0].sample) < context.mask().sum():
-            model.messages[2] = f"Sample (adjusted): {dates_used(context, bounds[0].sample)}"
+            dates = dates_used(context, bounds[0].sample)
+            model.messages[2] = f"Sample (adjusted): {dates}"
+            context.warn(f"Solving over {dates}, since earlier periods have lags from before the workfile.")
         with compiling(context):
             (_solve_each if settings.statistics == "d" else _solve_many)(context, model, bounds)
     except EvliteError as error:

@@ -60,6 +60,8 @@ def read_record(record: dict[str, Any], source: Source) -> Model:
     }
     stored |= {name: entry(record, name, int, 0) for name in ("excludes from actual", "verbose")}
     stored["trk total types"] = entry(record, "trk total types", list, [])
+    if any(entry(record, "scenario exclusions", list, [])):
+        source.remark(f"check the exclusions of the model {source.name.upper()}: actexist=t is not loaded.")
     texts = ("sim name", "alias ext", "override series", "excludes")
     scenarios = [
         (_scenario(*(entry(each, key, str, "") for key in texts)), entry(each, "active count", int, 0))
@@ -87,8 +89,8 @@ def _settings(stored: dict[str, Any], residual_sample: str) -> Settings:
         digits=stored["round digits"] if stored["round"] else 0,
         zero=float(stored["zero value"]) if stored["zero round"] else 0.0,
         verbose=bool(stored.get("verbose")),
-        repetitions=stored["repetitions"],
-        interval=1.0 - stored["bound size"],
+        repetitions=stored["repetitions"] or Settings.repetitions,
+        interval=1.0 - stored["bound size"] if stored["bound size"] else Settings.interval,
         independent=bool(stored["diagonal"]),
         scaled=bool(stored["adj innov to link"]),
         multiplier=float(stored["innov cov mult"]),

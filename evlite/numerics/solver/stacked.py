@@ -48,14 +48,18 @@ def solve_with_leads(task: Task, data: Floats, terminal: str, ends: Sequence[int
     data[extended] = np.nan
     fill_forward(data, unknown, task.prefers_previous)
     system, start = Stack(task, data, unknown, extended, terminal), data.copy()
-    if (failure := system.solve()) is None:
+    if system.solve(shortest=1.0) is None:
         return None
-    for _ in range(SWEEPS if task.limit >= SWEEPS else 0):
-        solve_periods(replace(task, skips_undefined=True), start[None])
-        start[extended] = np.nan
-        fill_forward(start, unknown)
+    # Where full steps do not lead to the solution, sweeps are a cheaper way to come near it than short ones.
     data[:] = start
-    return system.solve() and failure
+    for _ in range(min(SWEEPS, task.limit)):
+        solve_periods(replace(task, skips_undefined=True), data[None])
+        data[extended] = np.nan
+        fill_forward(data, unknown)
+    if system.solve() is None:
+        return None
+    data[:] = start
+    return system.solve()
 
 
 class Stack:
@@ -66,7 +70,7 @@ class Stack:
         self.explicit = ~np.array(task.program.implicit)
         self.work = self._work(task.periods)
 
-    def solve(self) -> Failure | None:
+    def solve(self, shortest: float = SHORTEST_STEP) -> Failure | None:
         data, unknown, tolerance = self.data, self.unknown, self.task.tolerance
         if not np.isfinite(residuals := self._residuals()).all():
             return self._undefined()
@@ -82,7 +86,7 @@ class Stack:
                 data[unknown] = origin + share * step
                 trial = self._residuals()
                 left = np.linalg.norm(factors.solve(trial) / scale) / np.linalg.norm(step / scale)
-                if left < 1 or is_near or not is_fresh or (share := share / 2) < SHORTEST_STEP:
+                if left < 1 or is_near or not is_fresh or (share := share / 2) < shortest:
                     break
             if left < 1:
                 residuals = trial
@@ -146,7 +150,10 @@ class Stack:
         )
         kept, size = (i >= 0) & (j >= 0) & (values != 0), self.unknown.sum()
         try:
-            return splu(sparse.csc_array((values[kept], (i[kept], j[kept])), shape=(size, size)))
+            # In the order of time it is banded, and factorises faster than reordered.
+            return splu(
+                sparse.csc_array((values[kept], (i[kept], j[kept])), shape=(size, size)), permc_spec="NATURAL"
+            )
         except RuntimeError:
             return None
 

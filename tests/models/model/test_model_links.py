@@ -138,8 +138,8 @@ def test_a_text_file_is_merged_whole_or_not_at_all(session, tmp_path):
     assert (session["y_0"].item(), session.eval("m.@endoglist")) == (6, "Y Z")
 
 
-WORDS = """y x y(-1) y(1) x(-2) c(1) s 2 0 na = = + - * / ^ ( ) , > log( dlog( @movav( @recode( @elem( @pcy( "2"
-@trend @identity @add @innov @trace : m [ar(1)=0.5] [ma(1)=0.5,initma=2] assign @all""".split()  # noqa: SIM905
+WORDS = """y x y(-1) y(1) x(-2) c(1) s 2 0 na = = + - * / ^ ( ) , > log( dlog( @movav( @recode( @elem(
+@pcy( "2" @trend @identity @add @innov @trace : m [ar(1)=0.5] [ma(1)=0.5,initma=2] assign @all""".split()  # noqa: SIM905
 
 
 @given(

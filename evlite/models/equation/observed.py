@@ -54,7 +54,7 @@ def _paths(context: Context, bound: Bound, values: Floats) -> tuple[Observations
     if specification.arma and specification.arma.is_exact:
         from evlite.models.equation.methods.exact_arma import Exact
 
-        return Exact(bound).paths(context, values)
+        return Exact(context, bound).paths(values)
     return bound.at(values), bound.residuals(values)
 
 

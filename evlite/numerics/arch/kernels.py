@@ -16,8 +16,14 @@ VARIANCE_SUM, FED_SUM = range(2)
 
 
 @inlined
+def _margin(work: Work) -> int:
+    """From shapes, which unlike numbers the compiler knows never to change."""
+    return (work.rows.shape[1] - len(work.hidden)) >> 1
+
+
+@inlined
 def _place(work: Work, row: int, t: int) -> int:
-    return uint64(row * work.width + work.origin + t)
+    return uint64(row * work.rows.shape[1] + _margin(work) + t)
 
 
 @inlined
@@ -98,7 +104,7 @@ def _start(work: Work) -> float:
     values, variance = work.values, 0.0
     for t in range(len(work.backcast)):
         variance += work.backcast[t] * values[_place(work, at.PLAIN, t)] ** 2
-    for t in range(-work.origin, 0):
+    for t in range(-_margin(work), 0):
         values[_place(work, at.SIZE, t)] = _named(work, at.MEAN_SIZE) if work.exponential else variance
         values[_place(work, at.LEVEL, t)] = math.log(variance) if work.exponential else variance
         values[_place(work, at.IN_MEAN, t)] = _in_mean(work, variance)[0]
@@ -108,7 +114,7 @@ def _start(work: Work) -> float:
 @kernel
 def _reverse_start(work: Work, variance: float) -> None:
     adjoints, moved = work.adjoints, 0.0
-    for t in range(-work.origin, 0):
+    for t in range(-_margin(work), 0):
         size, level = adjoints[_place(work, at.SIZE, t)], adjoints[_place(work, at.LEVEL, t)]
         moved += level / variance if work.exponential else size + level
         moved += adjoints[_place(work, at.IN_MEAN, t)] * _in_mean(work, variance)[1]

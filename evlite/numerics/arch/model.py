@@ -56,10 +56,9 @@ class Work(Struct):
     products: Table  # register, and the offset in `values` at period 0
     # First product, last, offset, periods, and 1 to run backwards. The variance's and FED's come first.
     sums: Table
-    values: Vector  # rows of `width`, each with its period 0 at `origin`
+    rows: Matrix  # the periods, between two margins of one width
+    values: Vector  # the same memory, in one line
     adjoints: Vector
-    width: int
-    origin: int
     backcast: Vector  # (n,): the presample variance is the sum of these times PLAIN^2
     hidden: Vector  # (periods,): 1 where e is unknown, so that its functions take their expected values
     exponential: bool
@@ -95,10 +94,15 @@ class Model:
         return self.periods * (30.0 + sum(len(each.products) for each in self.sums))
 
     @cached_property
+    def _margin(self) -> int:
+        """The backcast starts some lags early, and itself reads lags."""
+        return 1 + 2 * max(abs(lag) for each in self.sums for _, _, lag in each.products)
+
+    @cached_property
     def _fixed(self) -> dict[str, Any]:
-        reach = max(abs(lag) for each in self.sums for _, _, lag in each.products)
-        origin, count = 2 * reach + 1, self.periods
-        width, products, sums = len(self.hidden) + 2 * origin, [], []  # type: ignore[var-annotated]
+        origin, count, width = self._margin, self.periods, len(self.hidden) + 2 * self._margin
+        products: list[tuple[int, int]] = []
+        sums = []
         for row, own, periods in self.sums:
             first = min(periods[0], periods[-1]) if periods else 0
             sums.append(
@@ -123,17 +127,16 @@ class Model:
             "inputs": None if self.inputs is None else self.inputs.T,
             "products": np.array(products, dtype=np.uint32),
             "sums": np.array(sums, dtype=np.uint32),
-            "width": width,
-            "origin": origin,
             "backcast": powers[count] / count + (1 - self.smoothing) * powers[:count],
         }
 
     def new_work(self, gradient: bool) -> Work:
-        fixed, count = self._fixed, len(self.hidden)
-        values, stop = np.zeros((DATA + len(self.data), fixed["width"])), fixed["origin"] + count
+        stop = self._margin + len(self.hidden)
+        values = np.zeros((DATA + len(self.data), stop + self._margin))
         values[ONES], values[DATA:, stop - self.data.shape[1] : stop] = 1.0, self.data
         return Work(
-            **fixed,
+            **self._fixed,
+            rows=values,
             registers=Registers.of(len(self.tape.constants)),
             formula=self.formula,
             named=self.named,
@@ -147,6 +150,6 @@ class Model:
 
     def paths(self, theta: Floats, space: Likelihood[Work] | None = None) -> Floats:
         """(rows, periods) at these coefficients. `space` lends its own work, which then holds the result."""
-        evaluator, origin = Evaluator(space or self), self._fixed["origin"]
+        evaluator = Evaluator(space or self)
         evaluator.value(theta)
-        return evaluator.work.values.reshape(-1, self._fixed["width"])[:, origin : origin + len(self.hidden)]
+        return evaluator.work.rows[:, self._margin : -self._margin]

@@ -176,14 +176,19 @@ def predict(
 
 
 def hannan_rissanen(arma: Arma, errors: Floats, values: Floats) -> Floats:
-    """`values` with starts for the terms: u regressed on its lags and a long autoregression's errors."""
+    """`values` with starts for the process: u regressed on its lags and a long autoregression's errors."""
     sources = {"ar": errors, "ma": errors}
     if degree := arma.lags("ma")[-1]:
         order = min(max(degree + arma.lags("ar")[-1], int(np.log(len(errors)) ** 1.5)), len(errors) // 4)
         past = lagged(errors, order + 1)[:, 1:]
         sources["ma"] = errors - past @ _rough_fit(past, errors)
-    columns = np.column_stack([lagged(sources[term.kind[-2:]], term.lag + 1)[:, -1] for term in arma.terms])
-    return arma.stabilised(values, _rough_fit(columns, errors))
+    columns = np.zeros((len(errors), len(arma.terms)))
+    for column, term in zip(columns.T, arma.terms, strict=True):
+        column[term.lag :] = sources[term.kind[-2:]][: -term.lag]
+    values = arma.stabilised(values, own := _rough_fit(columns, errors))
+    if arma.method == "ml":
+        values[-1] = (errors @ errors - errors @ columns @ own) / len(errors)
+    return values
 
 
 def _rough_fit(columns: Floats, values: Floats) -> Floats:

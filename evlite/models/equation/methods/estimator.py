@@ -158,4 +158,7 @@ def dependent_label(specification: Specification) -> str:
 
 
 def adjusted_sample(context: Context, rows: Rows) -> str:
-    return replace(context.page.sample, pairs=dates_used(context, rows)).text
+    page = context.page
+    if rows[-1] - rows[0] == len(rows) - 1 and page.calendar.sections is None:  # the usual case, and quick
+        return " ".join(page.calendar.date_label(int(row)) for row in (rows[0], rows[-1]))
+    return replace(page.sample, pairs=dates_used(context, rows)).text

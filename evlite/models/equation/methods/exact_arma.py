@@ -38,7 +38,7 @@ MOST_STATES = 400
 class Exact:
     """The state space model from the first observation used to the last. The filter skips any gaps."""
 
-    def __init__(self, bound: Bound) -> None:
+    def __init__(self, context: Context, bound: Bound) -> None:
         specification = bound.specification
         assert specification.arma is not None
         self.bound, self.arma, self.used = bound, specification.arma, bound.rows - bound.rows[0]
@@ -48,7 +48,8 @@ class Exact:
         regressors = np.tile(bound.mean.regressors[0, 0], (len(dependent), 1))
         dependent[self.used], regressors[self.used] = bound.dependent[0], bound.mean.regressors[0]
         count = len(specification.coefficients) + (self.arma.method == "gls")
-        self.model = OneWork(exact_model(self.arma, count, dependent, regressors))
+        with compiling(context):
+            self.model = OneWork(exact_model(self.arma, count, dependent, regressors))
 
     def residuals(self, values: Floats) -> Floats:
         return scaled_errors(self.model, _with_variance(self.arma, values))[self.used]
@@ -59,9 +60,8 @@ class Exact:
         gradients[:, self.model.coefficients - 1 :] = 0.0
         return gradients
 
-    def paths(self, context: Context, values: Floats) -> tuple[Observations, Floats]:
-        with compiling(context):
-            return replace(self.bound.at(values), regressors=self.gradients(values)), self.residuals(values)
+    def paths(self, values: Floats) -> tuple[Observations, Floats]:
+        return replace(self.bound.at(values), regressors=self.gradients(values)), self.residuals(values)
 
 
 def _with_variance(arma: Arma, values: Floats, variance: float = 1.0) -> Floats:
@@ -80,7 +80,9 @@ def estimate_exactly(context: Context, call: Call, specification: Specification)
     call = replace(call, options=replace(call.options, given=given))
     if specification.arma.method == "ml":
         specification.add_coefficient("SIGMASQ", call.option("coef", default="c"))
-    exact = Exact(Bound(context, specification, Weights(), np.zeros(len(specification.coefficients))))
+    exact = Exact(
+        context, Bound(context, specification, Weights(), np.zeros(len(specification.coefficients)))
+    )
     with compiling(context):
         estimation = (_by_likelihood if specification.arma.method == "ml" else _by_squares)(call, exact)
     results = estimation.fit.results
@@ -106,7 +108,7 @@ def _starting_values(call: Call, exact: Exact) -> Floats:
         start = hannan_rissanen(arma, errors, start)
     elif kind == "random":
         start = arma.stabilised(start, call.context.random.uniform(-1, 1, len(arma.terms)))
-    if arma.method == "ml" and not (kind == "user" and start[-1] > 0):
+    if arma.method == "ml" and not start[-1] > 0:
         start[-1] = 1.0
         start[-1] = np.mean(exact.residuals(start) ** 2)
     return start
@@ -133,7 +135,7 @@ def _by_squares(call: Call, exact: Exact) -> Estimation:
     least_squares.refuse_many_starts(call)
     specification, limits = bound.specification, (call.integer("m", 500), least_squares.tolerance(call))
     outcome = gauss_newton(exact.residuals, exact.gradients, start, *limits)
-    data, residuals = exact.paths(context, outcome.values)
+    data, residuals = exact.paths(outcome.values)
     design = data.design()
     results = least_squares.results_with_options(call, specification, data, design, outcome.values, residuals)
     least_squares.add_status(call, results, design, start, outcome, analytic=False)

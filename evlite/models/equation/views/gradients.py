@@ -20,7 +20,7 @@ def _of_objective(context: Context, equation: Equation) -> Derivatives:
     specification = fit.specification
     if specification.variance or (specification.arma and specification.arma.method == "ml"):
         with rebound(context, fit) as bound, context.true_names():
-            likelihood = arch_model(context, bound) if specification.variance else Exact(bound).model
+            likelihood = arch_model(context, bound) if specification.variance else Exact(context, bound).model
         scores = scores_at(context, likelihood, values)[bound.rows - bound.rows[0]]
         return Derivatives(specification.coefficients, bound.rows, scores)
     with observed(context, fit) as (data, residuals):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from evlite.errors import EvliteError
 from evlite.models.equation.binding import Bound
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.regression import Observations, check_size
@@ -56,6 +57,14 @@ def _paths(context: Context, bound: Bound, values: Floats) -> tuple[Observations
 
         return Exact(context, bound).paths(values)
     return bound.at(values), bound.residuals(values)
+
+
+def require_instruments(fit: Fit) -> None:
+    """A stored tsls equation is loaded without them, as its residuals do not need them."""
+    if fit.results.method == "tsls" and not fit.specification.instruments:
+        raise EvliteError(
+            "This needs the first stage, which EViews does not store.", "Run the equation's tsls again."
+        )
 
 
 def residual_series(context: Context, fit: Fit) -> Floats:

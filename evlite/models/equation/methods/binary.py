@@ -111,12 +111,13 @@ def _estimate(context: Context, call: Call, text: str, link: str) -> Estimation:
     restricted = len(residuals) * (share * math.log(share) + (1 - share) * math.log(1 - share))
     restricted = restricted if constant_columns(data.regressors).any() else math.nan
     results.method, results.is_robust = call.entry.name, kind != "ordinary"
-    results.given |= statistics | dict.fromkeys(("r2", "rbar2", "f", "dw"), math.nan)
+    results.given |= statistics | dict.fromkeys(("rbar2", "f", "dw"), math.nan)
     results.given |= {
         "rlogl": restricted,
         "deviance": -2 * maximum.log_likelihood,
         "rdeviance": -2 * restricted,
     }
+    results.given["r2"] = results["mcfadden"]
     return estimation
 
 

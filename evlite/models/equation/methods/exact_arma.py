@@ -13,7 +13,7 @@ from evlite.models.equation.binding import Bound, Mean, Weights
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.error_forecasts import ErrorForecast, white_noise
 from evlite.models.equation.headings import heading, wrapped
-from evlite.models.equation.methods import least_squares
+from evlite.models.equation.methods import least_squares, weighting
 from evlite.models.equation.methods.estimator import Estimation, adjusted_sample
 from evlite.models.equation.methods.likelihood import estimation_at, natural_steps
 from evlite.models.equation.observed import rebound
@@ -70,7 +70,7 @@ def _with_variance(arma: Arma, values: Floats, variance: float = 1.0) -> Floats:
 
 def estimate_exactly(context: Context, call: Call, specification: Specification) -> Estimation:
     assert specification.arma is not None
-    least_squares.refuse_weights(call)
+    weighting.refuse(call)
     if call.flag("h", "n") or call.option("cov", default="ordinary").lower() != "ordinary":
         context.warn("Robust standard errors for ARMA terms need arma=cls, so these are the ordinary ones.")
     dropped = {"h", "n", "cov="} | (

@@ -9,10 +9,11 @@ import numpy as np
 
 from evlite.errors import EvliteError, plural
 from evlite.models.coefficients import current_values
-from evlite.models.equation.binding import Bound, Weights
+from evlite.models.equation.binding import Bound
 from evlite.models.equation.covariance import ORDINARY, covariance_options
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.headings import heading, wrapped
+from evlite.models.equation.methods import weighting
 from evlite.models.equation.methods.estimator import Estimation, adjusted_sample, dependent_label
 from evlite.models.equation.output import INSTABILITIES
 from evlite.models.equation.parser import upper_case
@@ -34,18 +35,8 @@ from evlite.runtime.context import Context
 from evlite.runtime.deferred import defer
 from evlite.workfile.frequency import period_label, step
 
-# The power of the weight series that multiplies the data, and its name in the output.
-WEIGHT_TYPES = {
-    "istdev": (1.0, "Inverse standard deviation"),
-    "ivar": (0.5, "Inverse variance"),
-    "stdev": (-1.0, "Standard deviation"),
-    "var": (-0.5, "Variance"),
-}
-WEIGHT_SCALES = {"eviews": "EViews default", "avg": "average", "none": "no"}
 OPTIONS = {
-    "w=": "a weight series; observations where it is zero are left out",
-    "wtype=": "what the weights are: istdev (default), ivar, stdev or var",
-    "wscale=": "eviews (default for istdev), avg (default for the others) or none",
+    **weighting.OPTIONS,
     "m=": "the most iterations; 500 by default",
     "c=": "the convergence criterion; 1e-8 by default",
     "optmethod=": "opg, bfgs, newton, kohn or legacy; least squares always takes Gauss-Newton steps",
@@ -57,14 +48,14 @@ ARMA_STARTS = {"ar": 0.0025, "ma": 0.0025, "sar": 0.01, "sma": 0.01}
 
 
 def estimate(context: Context, call: Call, specification: Specification, text: str) -> Estimation:
-    names, arma, weights = specification.coefficients, specification.arma, _unscaled_weights(call)
+    names, arma, weights = specification.coefficients, specification.arma, weighting.unscaled(call)
     refuse_many_starts(call)
     if arma:
         arma.backcasts = not call.flag("z")
-        refuse_weights(call)
+        weighting.refuse(call)
     start = np.zeros(len(names)) if specification.is_listed else current_values(context, names)
     bound = Bound(context, specification, weights, start)
-    lines = _scale_weights(call, weights, bound)
+    lines = weighting.scale(call, weights, bound)
     if specification.instruments and bound.extras.shape[1] < len(names):
         raise EvliteError(
             f"Order condition violated - Insufficient instruments: {bound.extras.shape[1]} for "
@@ -286,33 +277,3 @@ def _listed(names: list[str], values: Floats) -> str:
 def refuse_many_starts(call: Call) -> None:
     if call.option("starts"):
         raise EvliteError("starts= is for a likelihood, and this is least squares.", "It goes with arma=ml.")
-
-
-def refuse_weights(call: Call) -> None:
-    if call.option("w"):
-        raise EvliteError("An equation with ARMA terms cannot be weighted.", "Remove w=, or the ARMA terms.")
-
-
-def _scaling(call: Call) -> str:
-    is_plain = call.choice("wtype", list(WEIGHT_TYPES)) == "istdev"
-    return call.choice("wscale", list(WEIGHT_SCALES), "eviews" if is_plain else "avg")
-
-
-def _unscaled_weights(call: Call) -> Weights:
-    if not call.option("w"):
-        return Weights()
-    power = WEIGHT_TYPES[call.choice("wtype", list(WEIGHT_TYPES))][0]
-    return Weights(upper_case(call.option("w")), power, signed=_scaling(call) == "eviews")
-
-
-def _scale_weights(call: Call, weights: Weights, bound: Bound) -> list[str]:
-    """Set the scale, and return the lines that describe the weights."""
-    if not call.option("w"):
-        return []
-    scaling = _scaling(call)
-    if scaling != "none":  # the weights average one: as inverse standard deviations, or as inverse variances
-        size = bound.weights.mean() if scaling == "eviews" else np.sqrt(np.mean(bound.weights**2))
-        weights.scale = 1 / float(size or 1)
-        bound.weights = bound.weights * weights.scale
-    kind = WEIGHT_TYPES[call.choice("wtype", list(WEIGHT_TYPES))][1]
-    return [f"Weighting series: {weights.series}", f"Weight type: {kind} ({WEIGHT_SCALES[scaling]} scaling)"]

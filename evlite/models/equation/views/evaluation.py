@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def evaluate_forecasts(context: Context, actual: Series, call: Call) -> Table:
 
 
 def _forecasts(context: Context, text: str) -> dict[str, Floats]:
-    forecasts = {}
+    forecasts: dict[str, Floats] = {}
     for word in split_terms(text):
         equation = context.find(word) if word.isidentifier() else None
         terms = [] if isinstance(equation, Equation) else regressor_list(context, word)
@@ -120,9 +121,7 @@ def _diebold_mariano(losses: Floats) -> tuple[float, ...]:
     return statistic, two_sided_tail(statistic, len(gaps) - 1)
 
 
-def _add_block(
-    table: Table, titles: list[str], headings: tuple[str, ...], rows: list[tuple[float | str, ...]]
-) -> None:
+def _add_block(table: Table, titles: list[str], headings: tuple[str, ...], rows: list[Any]) -> None:
     for part in ([(title,) for title in titles], [headings], rows):
         for row in part:
             table.add_row(*row)

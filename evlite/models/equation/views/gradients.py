@@ -5,7 +5,7 @@ from __future__ import annotations
 from evlite.models.equation.conditional_variance import arch_model
 from evlite.models.equation.equation import Equation
 from evlite.models.equation.methods.exact_arma import Exact
-from evlite.models.equation.observed import observed, rebound
+from evlite.models.equation.observed import observed, rebound, require_instruments
 from evlite.models.gradients import PROC_OPTIONS, VIEW_OPTIONS, Derivatives
 from evlite.models.likelihood.maximum import scores_at
 from evlite.objects.graph import Graph
@@ -18,6 +18,7 @@ from evlite.runtime.registry import proc, view
 def _of_objective(context: Context, equation: Equation) -> Derivatives:
     fit, values = equation.usable, equation.estimates().values
     specification = fit.specification
+    require_instruments(fit)
     if specification.variance or (specification.arma and specification.arma.method == "ml"):
         with rebound(context, fit) as bound, context.true_names():
             likelihood = arch_model(context, bound) if specification.variance else Exact(context, bound).model

@@ -13,7 +13,7 @@ from evlite.language.parser import parse_expression
 from evlite.language.words import split_terms, split_words
 from evlite.models.equation.binding import gathered
 from evlite.models.equation.equation import Equation, Fit
-from evlite.models.equation.observed import observed
+from evlite.models.equation.observed import observed, require_instruments
 from evlite.models.equation.output import add_results
 from evlite.models.equation.parser import regressor_list
 from evlite.models.equation.regression import Observations, check_size, regress
@@ -56,6 +56,7 @@ def serial_correlation(context: Context, equation: Equation, call: Call) -> Tabl
     order, fit = whole_option(call, default=2), equation.usable
     if fit.results.method not in ("ls", "tsls"):
         raise EvliteError("auto needs an equation estimated by ls or tsls.", "Use correl.")
+    require_instruments(fit)
     with observed(context, fit) as (data, residuals):
         check_size(len(residuals), len(fit.labels) + order)
         errors, own = residuals * data.weights, _regressors(fit, data)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from evlite.numerics.compiled.kernels import inlined, kernel
-from evlite.numerics.compiled.lanes import add_scaled, load, store, transpose_tile, zero_lanes
+from evlite.numerics.compiled.lanes import add_scaled, load, store, transpose_tile, with_lane, zero_lanes
 from evlite.numerics.compiled.structs import LANES, Matrix, Vector
 
 
@@ -21,6 +21,14 @@ def add_row(target: Matrix, row: int, factor: float, source: Matrix, other: int,
     """target[row] += factor * source[other]."""
     for block in range(0, width, LANES):
         store(target, row, block, add_scaled(load(target, row, block), factor, load(source, other, block)))
+
+
+@inlined
+def put(target: Matrix, row: int, column: int, value: float) -> None:
+    """target[row, column] = value. A processor stalls if it loads lanes just after one number was stored
+    among them, so all are stored."""
+    block = column & -LANES
+    store(target, row, block, with_lane(load(target, row, block), column - block, value))
 
 
 @inlined

@@ -36,12 +36,15 @@ def _address(context: Any, builder: Any, kind: Any, matrix: Any, row: Any, colum
     return builder.bitcast(address, _VECTOR.as_pointer())
 
 
+def _spread(builder: Any, number: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(number.type, LANES), ir.Undefined)
+    first = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES))
+
+
 def _scaled_sum(builder: Any, total: Any, factor: Any, lanes: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), factor, ir.IntType(32)(0))
-    factors = builder.shuffle_vector(
-        first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
-    )
-    return builder.fadd(total, builder.fmul(factors, lanes, flags=["contract"]), flags=["contract"])
+    product = builder.fmul(_spread(builder, factor), lanes, flags=["contract"])
+    return builder.fadd(total, product, flags=["contract"])
 
 
 @intrinsic
@@ -79,24 +82,41 @@ def _transpose_tile(typing: Any, source: Any, row: Any, column: Any, target: Any
 
 
 @intrinsic
-def _multiply_tiles(typing: Any, a: Any, b: Any, base: Any, out: Any, first: Any) -> Any:
+def _multiply_tiles(typing: Any, a: Any, b: Any, base: Any, out: Any, rows: Any, inner: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def rows(tile: Any, indices: Any) -> list[Any]:
-            top = builder.bitcast(context.make_array(a)(context, builder, tile).data, _VECTOR.as_pointer())
-            return [builder.gep(top, [index]) for index in indices]
-
-        left, right, start, target, offset = arguments
-        inner = [builder.add(offset, offset.type(k)) for k in range(LANES // 2)]
-        lanes = [builder.load(row, align=8) for row in rows(right, inner)]
-        every = [offset.type(i) for i in range(LANES)]
-        for row, source, result in zip(*(rows(tile, every) for tile in (left, start, target)), strict=True):
-            total, numbers = builder.load(source, align=8), builder.bitcast(row, ir.DoubleType().as_pointer())
-            for k, other in zip(inner, lanes, strict=True):
-                total = _scaled_sum(builder, total, builder.load(builder.gep(numbers, [k])), other)
-            builder.store(total, result, align=8)
+        *tiles, height, depth = arguments
+        left, right, start, target = (
+            builder.bitcast(context.make_array(a)(context, builder, tile).data, _VECTOR.as_pointer())
+            for tile in tiles
+        )
+        done = builder.append_basic_block()
+        choice = builder.switch(builder.and_(builder.add(depth, depth.type(1)), depth.type(-2)), done)
+        for count in range(2, LANES + 1, 2):  # a loop of its own for each, with those rows of b in registers
+            choice.add_case(depth.type(count), block := builder.append_basic_block())
+            builder.position_at_end(block)
+            lanes = [builder.load(builder.gep(right, [depth.type(k)]), align=8) for k in range(count)]
+            with cgutils.for_range(builder, height) as loop:
+                total = builder.load(builder.gep(start, [loop.index]), align=8)
+                numbers = builder.bitcast(builder.gep(left, [loop.index]), ir.DoubleType().as_pointer())
+                for k, other in enumerate(lanes):
+                    factor = builder.load(builder.gep(numbers, [depth.type(k)]))
+                    total = _scaled_sum(builder, total, factor, other)
+                builder.store(total, builder.gep(target, [loop.index]), align=8)
+            builder.branch(done)
+        builder.position_at_end(done)
         return context.get_dummy_value()
 
-    return types.none(a, b, base, out, types.intp), generate
+    return types.none(a, b, base, out, types.intp, types.intp), generate
+
+
+@intrinsic
+def _with_lane(typing: Any, lanes: Any, lane: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wanted = _spread(builder, arguments[1])
+        is_wanted = builder.icmp_signed("==", wanted, ir.Constant(wanted.type, list(range(LANES))))
+        return builder.select(is_wanted, _spread(builder, arguments[2]), arguments[0])
+
+    return _lanes(_lanes, types.intp, types.float64), generate
 
 
 @intrinsic
@@ -127,6 +147,7 @@ transpose_tile: Any = _transpose_tile  # (source, row, column, target): a square
 store: Any = _store  # store(matrix, row, column, lanes)
 zero_lanes: Any = _zero_lanes
 add_scaled: Any = _add_scaled  # add_scaled(total, factor, lanes): total + factor * lanes
-# (a, b, base, out, k): out <- base + a[:, k : k + LANES/2] b[k : k + LANES/2], each of exactly (LANES,
-# LANES).
+with_lane: Any = _with_lane  # with_lane(lanes, lane, value): the lanes with that one replaced
+# (a, b, base, out, rows, inner): out[:rows] <- base + a[:, :inner] b[:inner], for matrices of exactly
+# (LANES, LANES). `inner` is at least 1, and is rounded up to an even number.
 multiply_tiles: Any = _multiply_tiles

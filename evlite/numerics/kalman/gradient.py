@@ -48,7 +48,7 @@ def add_stack_slopes(work: Work, t: int) -> None:
         work.score,
         work.equations.estimated_noise,
     )
-    for i in range(equations.stack):
+    for i in equations.estimated_intercepts:
         adjoint[equations.intercepts[i]] += r[i]
     for k in range(len(noise)):
         i, j = noise[k, 0], noise[k, 1]

@@ -70,6 +70,7 @@ class Layout:
         extra = iter(carried)
         loading = [self.loadings[row] if row >= 0 else list(next(extra)) for row in self.rows]
         operations, fixed = tape.by_period(series)
+        intercepts = [system.entries.get(Place(INTERCEPT, row), self.zero) for row in self.rows]
         self.equations = Equations(
             states=m,
             stack=self.stack,
@@ -81,7 +82,8 @@ class Layout:
             fixed_operations=fixed,
             loading=sparse(loading),
             transposed=sparse(_transposed(loading[: self.stack], m)),
-            intercepts=[system.entries.get(Place(INTERCEPT, row), self.zero) for row in self.rows],
+            intercepts=intercepts,
+            estimated_intercepts=[i for i in range(self.stack) if intercepts[i] in system.estimated],
             variances=[system.entries.get(Place(NOISE, row, row), self.zero) for row in self.rows],
             prior_covariance=_table(self._entries(PRIOR_COVARIANCE) if own_priors else [], 3),
             **self._noise(),

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from evlite.numerics.compiled.algebra import add_row, clear, clear_row, dot, symmetrise
+from evlite.numerics.compiled.algebra import add_row, clear, clear_row, dot, put, symmetrise
 from evlite.numerics.compiled.kernels import inlined, kernel
 from evlite.numerics.compiled.lanes import add_scaled, load, store, zero_lanes
 from evlite.numerics.compiled.structs import LANES
@@ -41,9 +41,10 @@ def undo_update(work: Work, t: int, signal: int, j: int) -> None:
         precision += dot(gain, work.scratch, j)
         for i in range(j):
             n[j, i] -= work.scratch[i]
-    r[j], n[j, j] = scaled_error - dot(gain, r, j), precision - dot(gain, n[j], j)
+    put(r, 0, j, scaled_error - dot(gain, r, j))
     for i in range(j):
-        n[i, j] = n[j, i]
+        put(n, i, j, n[j, i])
+    put(n, j, j, precision - dot(gain, n[j], j))
 
 
 @kernel

@@ -58,13 +58,6 @@ def _sparse_sandwich(work: Work, a: Sparse, rows: int, columns: int, x: Matrix, 
 
 
 @inlined
-def _tile_product(a: Matrix, b: Matrix, base: Matrix, out: Matrix, inner: int) -> None:
-    multiply_tiles(a, b, base, out, 0)
-    if inner > LANES // 2:
-        multiply_tiles(a, b, out, out, LANES // 2)
-
-
-@inlined
 def sandwich(work: Work, forward: bool, x: Matrix, base: Matrix) -> None:
     """x <- base + a x a', where a is the stack's A, or going backward A'. Leaves x a' in `work.cross`."""
     equations = work.equations
@@ -72,8 +65,9 @@ def sandwich(work: Work, forward: bool, x: Matrix, base: Matrix) -> None:
     if len(work.tile) == 0:
         _sparse_sandwich(work, equations.loading if forward else equations.transposed, rows, columns, x, base)
     else:
-        _tile_product(x, work.transposed_tile if forward else work.tile, work.zeros, work.cross, columns)
-        _tile_product(work.tile if forward else work.transposed_tile, work.cross, base, x, columns)
+        a, flipped = (work.tile, work.transposed_tile) if forward else (work.transposed_tile, work.tile)
+        multiply_tiles(x, flipped, work.zeros, work.cross, columns, columns)
+        multiply_tiles(a, work.cross, base, x, rows, columns)
 
 
 @inlined

@@ -49,6 +49,7 @@ class Equations(Struct):
     transposed: Sparse  # of the stack's loading
     intercepts: Indices  # a register for each row
     variances: Indices  # likewise
+    estimated_intercepts: Indices  # the rows of the stack whose intercepts hold coefficients
     noise: Table  # row, column and register of each entry within the stack
     fixed_noise: int
     estimated_noise: Table  # those that hold coefficients, on and below the diagonal

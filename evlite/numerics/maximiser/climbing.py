@@ -114,8 +114,8 @@ def _leave_plateau(search: Search) -> bool:
 def _climb(search: Search) -> None:
     """Take steps until they promise next to nothing, keep failing, or want a fresh Hessian."""
     k = len(search.theta)
-    # A Hessian costs k gradients. A long search is an ill-conditioned one, where updates learn more.
-    patience = 6 + k + search.iterations * (search.iterations > 4 * k)
+    # A Hessian costs k gradients. The first soon goes stale, but later the updates learn more than another.
+    patience = k + 4 * search.iterations
     # Where the likelihood bends upward its quadratic model is poor, and a full step can leave the basin.
     caution, refusals, steps, weight = 1.0 if search.bends_upward else 0.0, 0, 0, 1.0
     while search.iterations < search.most_iterations and refusals < MOST_REFUSALS and search.stop[0] == 0:
@@ -130,7 +130,7 @@ def _climb(search: Search) -> None:
         if search.method == BFGS and informs:
             update_bfgs(search)
         if not gain > 0:
-            caution, refusals = max(4 * caution, 0.1 if search.step_kind == MARQUARDT else 1.0), refusals + 1
+            caution, refusals = max(4 * caution, 0.3 if search.step_kind == MARQUARDT else 1.0), refusals + 1
             continue
         _move_to_trial(search, value)
         search.iterations += 1

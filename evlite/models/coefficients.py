@@ -40,20 +40,21 @@ def with_plain_indices(context: Context, node: Node) -> tuple[Node, list[str]]:
     return tree.rewrite(node, plain), list(names)
 
 
-def _element(context: Context, name: str) -> tuple[Coef, list[int]]:
-    vector, _, index = name[:-1].rpartition("(")
-    return context.get_as(vector, Coef), [int(index)]
+def _elements(context: Context, names: Sequence[str]) -> list[tuple[Coef, list[int]]]:
+    parts = [name[:-1].rpartition("(") for name in names]
+    vectors = {vector: context.get_as(vector, Coef) for vector in dict.fromkeys(part[0] for part in parts)}
+    return [(vectors[vector], [int(index)]) for vector, _, index in parts]
 
 
 def current_values(context: Context, names: Sequence[str]) -> Floats:
     """What the coef vectors hold for names like C(1)."""
-    elements = [_element(context, name) for name in names]
+    elements = _elements(context, names)
     return np.array([vector.element(index) for vector, index in elements], dtype=float)
 
 
 def write_values(context: Context, names: Sequence[str], values: Floats) -> None:
     """Set names like C(1) in their coef vectors: all of them, or none if one is out of reach."""
-    elements = [_element(context, name) for name in names]
+    elements = _elements(context, names)
     for vector, index in elements:
         vector.element(index)
     for (vector, index), value in zip(elements, values.tolist(), strict=True):

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +14,13 @@ from numpy.typing import NDArray
 from evlite.numerics.arrays import Mask
 from evlite.objects.table import Table
 from evlite.runtime.context import Context
+from evlite.runtime.deferred import defer
 from evlite.workfile.calendar import Calendar
 from evlite.workfile.sample import Sample, runs
 
 PRINT_OPTION = {"p": "print the result"}
 PROBABILITY_FORMAT = "f.4"
+_MADE = ("rows", "columns", "cells", "styles", "rules", "notes")
 
 
 def date_line(when: float | None = None) -> str:
@@ -68,4 +73,19 @@ def headed_table(*lines: str) -> Table:
     for line in lines:
         table.add_row(line)
     table.add_rule()
+    return table
+
+
+def deferred_table(opening: Sequence[str], make: Callable[[], Table]) -> Table:
+    """The table that `make` gives, whose first rows are the lines of `opening`. It is made when anything
+    else is read: a loop over starting values often freezes an output only to look at its status line."""
+    table, made = Table(), cache(make)
+
+    def read(name: str) -> Any:
+        return (
+            copy.deepcopy(getattr(made(), name)) if name == "styles" else copy.copy(getattr(made(), name))
+        )  # copies of an unread table share `made`
+
+    table.opening = opening
+    defer(table, **{name: partial(read, name) for name in _MADE})
     return table

@@ -15,7 +15,7 @@ from evlite.models.likelihood.searching import Found
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.maximiser import search
 from evlite.numerics.maximiser.covariance import Covariance, coefficient_covariance
-from evlite.numerics.maximiser.fitting import Fitter
+from evlite.numerics.maximiser.fitting import LONG_SEARCH, fitter_for
 from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood
 from evlite.numerics.maximiser.search import Settings
 
@@ -44,7 +44,7 @@ class Assessment:
         """(n, k), or None where the likelihood or its gradient is undefined."""
         if not self.names or math.isnan(self.found.fit.log_likelihood):
             return None
-        return (self.found.fitter or Fitter(self.likelihood, self.settings)).scores(self.found.fit.theta)
+        return fitter_for(self.likelihood, self.settings).scores(self.found.fit.theta)
 
     @cached_property
     def held(self) -> Mask:
@@ -77,9 +77,16 @@ class Assessment:
         moved[index] = value
         return self.evaluator.value(moved) - self.found.fit.log_likelihood
 
-    @cached_property
+    @property
     def evaluator(self) -> Evaluator[Any]:
-        return self.found.fitter.evaluator if self.found.fitter else Evaluator(self.likelihood)
+        """For use at once: see `fitter_for`."""
+        if self.names and self.likelihood.cost * len(self.names) <= LONG_SEARCH:
+            return fitter_for(self.likelihood, self.settings).evaluator
+        return self._own_evaluator
+
+    @cached_property
+    def _own_evaluator(self) -> Evaluator[Any]:
+        return Evaluator(self.likelihood)
 
     def search_notes(self) -> list[str]:
         """On how the search ended."""

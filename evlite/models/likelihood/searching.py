@@ -12,7 +12,7 @@ import numpy as np
 from evlite.models.likelihood.options import ManyStarts
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.maximiser import multistart
-from evlite.numerics.maximiser.fitting import Fit, Fitter
+from evlite.numerics.maximiser.fitting import Fit, fitter_for
 from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood
 from evlite.numerics.maximiser.search import CONVERGED, INTERRUPTED, OUT_OF_ITERATIONS, Settings
 
@@ -26,14 +26,12 @@ class Found:
     start: Floats  # where that search began
     rows: Floats | None = None  # after many starts: see `optima`
     interrupted: bool = False  # by Ctrl-C: the caller stores this, and then raises KeyboardInterrupt again
-    fitter: Fitter | None = None  # of a small model, whose arrays take longer to set up again than to use
 
 
 def search_from_one(likelihood: Likelihood[Any], settings: Settings, theta: Floats) -> Found:
     """With no coefficients or no iterations, the likelihood is only evaluated."""
     if len(theta) and settings.most_iterations:
-        fitter = Fitter(likelihood, settings)
-        return Found(fitter.fit(theta), theta, fitter=None if fitter.is_slow else fitter)
+        return Found(fitter_for(likelihood, settings).fit(theta), theta)
     outcome, inside = OUT_OF_ITERATIONS if len(theta) else CONVERGED, np.clip(theta, *settings.limits)
     return Found(Fit(inside, Evaluator(likelihood).value(inside), outcome, 0, settings.method), theta)
 

@@ -11,6 +11,7 @@ from evlite.models.likelihood.searching import Found
 from evlite.numerics.maximiser import search
 from evlite.runtime.numbers import format_number
 
+SINGULAR_LINE = "WARNING: Singular covariance - coefficients are not unique"
 _CURVATURE_NAMES = ("BFGS", "Newton-Raphson", "OPG - BHHH")
 _STEP_NAMES = ("Marquardt", "Dogleg", "Line search")
 
@@ -22,7 +23,7 @@ def method_name(method: Method) -> str:
     return f"{_CURVATURE_NAMES[method.curvature]} / {_STEP_NAMES[method.step]} steps"
 
 
-def status_lines(method: Method, names: Sequence[str], found: Found, singular: bool) -> list[str]:
+def status_lines(method: Method, names: Sequence[str], found: Found, singular: bool = False) -> list[str]:
     """With `showopts` the settings and starting values; then the outcome, and any warning."""
     lines = []
     if method.shows_options:
@@ -36,7 +37,7 @@ def status_lines(method: Method, names: Sequence[str], found: Found, singular: b
     failure = "Failure to improve " + ("Likelihood" if method.legacy else "likelihood (non-zero gradients)")
     known = {search.CONVERGED: "Convergence achieved", search.OUT_OF_ITERATIONS: "Convergence not achieved"}
     lines.append(f"{known.get(found.fit.outcome, failure)} after {plural(found.fit.iterations, 'iteration')}")
-    return lines + ["WARNING: Singular covariance - coefficients are not unique"] * singular
+    return lines + [SINGULAR_LINE] * singular
 
 
 def covariance_lines(method: Method) -> list[str]:

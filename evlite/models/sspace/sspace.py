@@ -59,6 +59,7 @@ class Results:
     derived: Estimates | None = None
     starts: Floats | None = None  # see the member @starts
     on_bounds: list[str] = field(default_factory=list)  # the coefficients that their @bounds hold
+    opening: list[str] = field(default_factory=list, init=False)  # the start of `header`, which costs little
 
     @property
     def criteria(self) -> Criteria:

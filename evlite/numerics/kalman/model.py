@@ -59,6 +59,13 @@ class Model:
         if not len(self.scales):
             object.__setattr__(self, "scales", signal_scales(self.y))
 
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Model) and self._content() == other._content())
+
+    def _content(self) -> list[Any]:
+        parts = self.system, self.y, self.scales, *self.inputs, *self.start
+        return [part.tobytes() if isinstance(part, np.ndarray) else part for part in parts]
+
     @property
     def coefficients(self) -> int:
         return self.system.tape.variables

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from evlite.numerics.maximiser.search import (
 MAXIMISE = Entry("evlite.numerics.maximiser.climbing", "maximise", "maximiser's")
 # Above this many multiplications a Hessian, a search runs on a thread so that Ctrl-C is heard.
 LONG_SEARCH = 2e6
+_latest = threading.local()
 
 
 class Fit(NamedTuple):
@@ -46,17 +48,15 @@ class Fitter:
     def __init__(self, likelihood: Likelihood[Any], settings: Settings, stop: Floats | None = None) -> None:
         prepare(likelihood.entry, MAXIMISE)  # here, where Ctrl-C works
         k, n = likelihood.coefficients, likelihood.periods
-        self.settings, self.evaluator = settings, Evaluator(likelihood, gradient=True)
+        self.likelihood, self.evaluator = likelihood, Evaluator(likelihood, gradient=True)
         self.is_slow = likelihood.cost * k > LONG_SEARCH
         vectors = "theta gradient cap step bent held shift scale flatness eigenvalues"
         self.search = Search(
             likelihood=likelihood.entry.address,
             work=self.evaluator.work.address,
             trial=Point.of(k, n),
-            step_kind=settings.step,
-            tolerance=settings.tolerance,
-            reach=settings.reach,
-            bounds=settings.limits,
+            reach=(2, k),
+            bounds=(2, k),
             stop=(1,) if stop is None else stop,
             **dict.fromkeys(vectors.split(), (k,)),
             **dict.fromkeys(("curvature", "factor", "axes"), (k, k)),
@@ -64,6 +64,12 @@ class Fitter:
             scores=(k, n),
         )
         self._is_watched = stop is not None
+        self.use(settings)
+
+    def use(self, settings: Settings) -> None:
+        search, self.settings = self.search, settings
+        search.step_kind, search.tolerance = settings.step, settings.tolerance
+        search.reach[:], search.bounds[:] = settings.reach, settings.limits
 
     def fit(self, start: Floats) -> Fit:
         """A start outside the bounds is moved onto them."""
@@ -98,3 +104,15 @@ class Fitter:
             finally:
                 self.search.stop[0] = not future.done()
         return future.result()
+
+
+def fitter_for(likelihood: Likelihood[Any], settings: Settings) -> Fitter:
+    """For use at once. A small model's arrays take longer to set up than to use, so each thread keeps its
+    latest fitter for any equal likelihood, as in a loop over starting values."""
+    fitter = getattr(_latest, "fitter", None)
+    if fitter is not None and fitter.likelihood == likelihood:
+        fitter.use(settings)
+        return fitter
+    fitter = Fitter(likelihood, settings)
+    _latest.fitter = None if fitter.is_slow else fitter
+    return fitter

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from evlite.errors import EvliteError
 from evlite.objects.declaration import declare, declared_names, declared_size
@@ -30,8 +30,13 @@ class CellText(str):
 class Table(Grid):
     kind = "table"
 
+    # The first rows' text, while the rest is still to be made: see `deferred_table`.
+    opening: Sequence[str] = field(default=(), init=False)
+
     def element(self, indices: Sequence[int]) -> str:
         cell = _cell(indices)
+        if cell[0] <= len(self.opening) and "cells" not in vars(self):
+            return self.opening[cell[0] - 1] if cell[1] == 1 else ""
         value = self.cells.get(cell, "")
         return value if isinstance(value, str) else CellText.of(self.text(*cell), value)
 

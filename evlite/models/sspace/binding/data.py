@@ -160,10 +160,9 @@ def _refuse_hole(data: Data, index: int, period: int, in_variance: bool) -> None
 
 
 def check_blocks(context: Context, compiled: Compiled, rows: slice, theta: Floats) -> None:
-    theta = np.nan_to_num(theta)
-
     def evaluate(node: Node) -> Floats:
-        return Formula(node, compiled.names, partial(_input_values, context, rows=rows)).value(theta)
+        formula = Formula(node, compiled.names, partial(_input_values, context, rows=rows))
+        return formula.value(np.nan_to_num(theta))
 
     for expansion in compiled.expansions:
         with in_line(expansion.block.line):

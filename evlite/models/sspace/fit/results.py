@@ -10,7 +10,7 @@ import numpy as np
 
 from evlite.models.estimates import Estimates
 from evlite.models.likelihood.diagnosis import Assessment
-from evlite.models.likelihood.status import covariance_lines, method_name, status_lines
+from evlite.models.likelihood.status import SINGULAR_LINE, covariance_lines, method_name, status_lines
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.fit.block_estimates import derived_estimates
 from evlite.models.sspace.fit.diagnosis import Diagnosis
@@ -61,6 +61,7 @@ def results_of(estimation: Estimation, options: str) -> Results:
     )
     defer(
         results,
+        opening=parts.opening,
         header=parts.header,
         initial_state=lambda: parts.ends[0].mean,
         initial_covariance=lambda: parts.ends[0].covariance,
@@ -86,8 +87,8 @@ class _Parts:
             estimation.data, estimation.model, estimation.found.fit.theta, self.assessment.evaluator
         )[:2]
 
-    def header(self) -> list[str]:
-        """Programs read these lines by position."""
+    def opening(self) -> list[str]:
+        """The header as far as the status line. Programs read these lines by position."""
         data, method = self.estimation.data, self.estimation.request.method
         names, priors = data.compiled.names, data.compiled.specification.priors
         title = f"Maximum likelihood{' ' if method.legacy else '  '}({method_name(method)})"
@@ -95,10 +96,13 @@ class _Parts:
         for keyword, label in (("@mprior", "mean"), ("@vprior", "variance")):
             if keyword in priors:
                 lines.append(f"User prior {label}: {priors[keyword][0].upper()}")
-        if names:
-            singular = bool(self.assessment.covariance.tied)
-            lines += status_lines(method, names, self.estimation.found, singular) + covariance_lines(method)
-        return lines
+        return lines + (status_lines(method, names, self.estimation.found) if names else [])
+
+    def header(self) -> list[str]:
+        if not self.assessment.names:
+            return self.opening()
+        singular = [SINGULAR_LINE] * bool(self.assessment.covariance.tied)
+        return self.opening() + singular + covariance_lines(self.estimation.request.method)
 
 
 def _ends(data: Data, model: Model, theta: Floats, evaluator: Evaluator[Work]) -> tuple[State, State, float]:

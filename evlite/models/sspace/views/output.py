@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from evlite.models.estimates import Estimates
 from evlite.models.likelihood.optima import optima_table, starts_note
 from evlite.models.sspace.sspace import Results, StateSpace
@@ -10,7 +12,7 @@ from evlite.objects.text import Text
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import view
-from evlite.statistics.headings import PRINT_OPTION, headed_table
+from evlite.statistics.headings import PRINT_OPTION, deferred_table, headed_table
 
 
 def output_table(results: Results, name: str) -> Table:
@@ -61,7 +63,9 @@ def _add_derived(table: Table, derived: Estimates) -> None:
 def output(context: Context, model: StateSpace, call: Call) -> Table:
     """The estimates, the final state and the information criteria, with a diagnosis if anything is amiss."""
     call.expect_no_arguments()
-    return output_table(model.estimated(), call.name)
+    results = model.estimated()
+    opening = [f"Sspace: {call.name.upper()}", *results.opening]
+    return deferred_table(opening, partial(output_table, results, call.name))
 
 
 @view("sspace", "spec", syntax="name.spec", example="ss.spec", options=PRINT_OPTION)

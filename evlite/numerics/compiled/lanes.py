@@ -92,8 +92,8 @@ def _multiply_tiles(typing: Any, a: Any, b: Any, base: Any, out: Any, rows: Any,
             for tile in tiles
         )
         done = builder.append_basic_block()
-        choice = builder.switch(builder.and_(builder.add(depth, depth.type(1)), depth.type(-2)), done)
-        for count in range(2, LANES + 1, 2):  # a loop of its own for each, with those rows of b in registers
+        choice = builder.switch(depth, done)
+        for count in range(LANES + 1):  # a loop of its own for each, with those rows of b in registers
             choice.add_case(depth.type(count), block := builder.append_basic_block())
             builder.position_at_end(block)
             lanes = [builder.load(builder.gep(right, [depth.type(k)]), align=8) for k in range(count)]
@@ -151,5 +151,5 @@ zero_lanes: Any = _zero_lanes
 add_scaled: Any = _add_scaled  # add_scaled(total, factor, lanes): total + factor * lanes
 with_lane: Any = _with_lane  # with_lane(lanes, lane, value): the lanes with that one replaced
 # (a, b, base, out, rows, inner): out[:rows] <- base + a[:, :inner] b[:inner], for matrices of exactly
-# (LANES, LANES). `inner` is at least 1, and is rounded up to an even number.
+# (LANES, LANES).
 multiply_tiles: Any = _multiply_tiles

@@ -74,6 +74,13 @@ def test_many_starts_do_not_rank_an_explosive_root_above_a_stationary_one():
     assert "cannot be compared" in notes(session) and "starts=" not in notes(session)
 
 
+def test_many_starts_keep_an_explosive_root_that_the_data_have():
+    y = lfilter([1], [1, -1.06], np.random.default_rng(0).normal(size=120))
+    session = on_arrays(["y = x", "@state x = c(1)*x(-1) + [var=exp(c(2))]"], y=y)
+    session.run("ss.ml(starts=20, seed=1)")
+    assert session.eval("c(1)") == pytest.approx(y[1:] @ y[:-1] / (y[:-1] @ y[:-1]), abs=1e-5)
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("ar_errors", [False, True])
 def test_a_factor_model_from_zeros_reaches_the_em_algorithm(ar_errors):

@@ -80,7 +80,7 @@ def _search(data: Data, request: Request, start: Initialisation, theta: Floats) 
         leading = np.array(
             [theta] if suited is None or not np.isnan(request.many.ranges).all() else [theta, suited]
         )
-        draw, preferred = starts.drawing(data, leading[-1]), partial(regimes.preferred_rows, model)
+        draw, preferred = starts.drawing(data, leading[-1]), partial(regimes.preferred_rows, model, theta)
         found = search_from_many(model, settings, leading, request.many, draw, preferred)
         return Estimation(data, request, start, model, settings, found, regimes.starts_note(model, found))
 

@@ -2,7 +2,8 @@
 
 Below 1 the states start from their steady state, and above it they are diffuse. A diffuse start costs about 7
 for each state but fits the first observations freely, so the two sides' likelihoods are not comparable. The
-rule here is that a stationary optimum is taken if it is higher, or if the user's own start leads to one.
+rule here is that a stationary optimum is taken if it is higher. Among many starts it is also taken if the
+user's own start is stationary, unless it only presses against a unit root.
 """
 
 from __future__ import annotations
@@ -13,11 +14,12 @@ import numpy as np
 
 from evlite.models.likelihood import optima
 from evlite.models.likelihood.searching import Found, search_from_one
+from evlite.models.sspace.fit.initialisation import transition
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.kalman.model import Model
 from evlite.numerics.kalman.structs import START_ONLY
 from evlite.numerics.maximiser.likelihood import Evaluator
-from evlite.numerics.maximiser.multistart import OUTCOME
+from evlite.numerics.maximiser.multistart import LOG_LIKELIHOOD, OUTCOME
 from evlite.numerics.maximiser.search import CONVERGED, Settings
 
 
@@ -48,13 +50,20 @@ def with_stationary_search(model: Model, settings: Settings, found: Found) -> tu
     return found, [note] * (other.fit.outcome == CONVERGED)
 
 
-def preferred_rows(model: Model, reached: Floats) -> Mask:
-    """Of the results of many starts, the first of which is the user's."""
-    if model.start.may_turn_diffuse and reached[0, OUTCOME] == CONVERGED:
-        stationary = _is_stationary(model, reached)
-        if stationary[0]:
-            return stationary
-    return np.ones(len(reached), dtype=bool)
+def preferred_rows(model: Model, own: Floats, reached: Floats) -> Mask:
+    """Of the results of many starts, the first of which began at the user's `own`."""
+    everything = np.ones(len(reached), dtype=bool)
+    if not model.start.may_turn_diffuse:
+        return everything
+    stationary = _is_stationary(model, reached) & (reached[:, OUTCOME] == CONVERGED)
+    if stationary[0]:
+        return stationary
+    if not (stationary.any() and _is_stationary(model, own[None])[0]):
+        return everything
+    best = max(reached[stationary], key=lambda row: row[LOG_LIKELIHOOD])
+    root = np.abs(np.linalg.eigvals(transition(model, best[-model.coefficients :]))).max()
+    # Explosive data have a stationary optimum too, but it is only the search pressing against the edge.
+    return stationary if root < 1 - 1 / model.periods else everything
 
 
 def starts_note(model: Model, found: Found) -> list[str]:

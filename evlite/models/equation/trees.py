@@ -73,10 +73,16 @@ def written(equation: Equation, digits: int | None = 15) -> str:
     return upper_case(f"{specification.dependent} = {right}")
 
 
+def _as_factor(term: str) -> str:
+    """As it was written, in brackets if it needs them after a *."""
+    node = parse_expression(term)
+    return term if tree.unparse(node, FACTOR) == str(node) else f"({term})"
+
+
 def _right_side(specification: Specification, texts: list[str]) -> str:
     if specification.is_listed:
         terms = [
-            text if term == CONSTANT else f"{text}*{tree.unparse(parse_expression(term), FACTOR)}"
+            text if term == CONSTANT else f"{text}*{_as_factor(term)}"
             for text, term in zip(
                 texts[specification.regressor_positions], specification.regressors, strict=True
             )
@@ -106,6 +112,6 @@ def variance_equation(variance: Variance, texts: list[str]) -> str:
     for term in variance.terms:
         if term.kind not in ("mean", "shape"):
             label = variance_label(variance, term.kind, term.lag)
-            factor = tree.unparse(parse_expression(label), FACTOR) if term.kind == "regressor" else label
+            factor = _as_factor(label) if term.kind == "regressor" else label
             terms.append(texts[term.position] + ("" if label == CONSTANT else f"*{upper_case(factor)}"))
     return f"{'LOG(GARCH)' if variance.exponential else 'GARCH'} = {' + '.join(terms)}".replace(" + -", " - ")

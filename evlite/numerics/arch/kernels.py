@@ -63,20 +63,39 @@ def _run_formula(work: Work, backward: bool) -> None:
 
 @kernel
 def _run_sums(work: Work) -> None:
+    values = work.values
     for which in range(FED_SUM + 1, len(work.sums)):
-        count = work.sums[which, 3]
-        for i in range(count):
-            t = count - 1 - i if work.sums[which, 4] else i
-            work.values[uint64(work.sums[which, 2] + t)] = _sum(work, which, t)
+        first, count, order = work.sums[which, 2], work.sums[which, 3], work.sums[which, 4]
+        if order != at.ANY_ORDER:
+            for i in range(count):
+                t = count - 1 - i if order == at.BACKWARDS else i
+                values[uint64(first + t)] = _sum(work, which, t)
+            continue
+        for t in range(count):
+            values[first + t] = 0.0
+        for k in range(work.sums[which, 0], work.sums[which, 1]):
+            weight, source = work.registers.shifted[work.products[k, 0]], work.products[k, 1]
+            for t in range(count):
+                values[first + t] += weight * values[source + t]
 
 
 @kernel
 def _reverse_sums(work: Work) -> None:
+    values, adjoints = work.values, work.adjoints
     for which in range(len(work.sums) - 1, FED_SUM, -1):
-        count = work.sums[which, 3]
-        for i in range(count):
-            t = i if work.sums[which, 4] else count - 1 - i
-            _spread(work, which, t, work.adjoints[uint64(work.sums[which, 2] + t)])
+        first, count, order = work.sums[which, 2], work.sums[which, 3], work.sums[which, 4]
+        if order != at.ANY_ORDER:
+            for i in range(count):
+                t = i if order == at.BACKWARDS else count - 1 - i
+                _spread(work, which, t, adjoints[uint64(first + t)])
+            continue
+        for k in range(work.sums[which, 0], work.sums[which, 1]):
+            register, source, total = work.products[k, 0], work.products[k, 1], 0.0
+            weight = work.registers.shifted[register]
+            for t in range(count):
+                total += adjoints[first + t] * values[source + t]
+                adjoints[source + t] += weight * adjoints[first + t]
+            work.registers.adjoint[register] += total
 
 
 @inlined

@@ -34,6 +34,8 @@ NO_MEAN, ROOT_IN_MEAN, VARIANCE_IN_MEAN, LOG_IN_MEAN = range(4)
 # normal, POWER log(1 + q) for Student's t and q^POWER for the GED. E|z| is MEAN_SIZE.
 CONSTANT, SCALE, POWER, MEAN_SIZE, PREMIUM = range(5)  # PREMIUM is the weight of IN_MEAN
 
+FORWARDS, BACKWARDS, ANY_ORDER = range(3)  # the last allows one quick loop for each product
+
 Product = tuple[int, int, int]  # a register times a row at a lag
 
 
@@ -54,7 +56,7 @@ class Work(Struct):
     formula: int  # the register of its residual
     named: Indices  # the registers CONSTANT to PREMIUM
     products: Table  # register, and the offset in `values` at period 0
-    # First product, last, offset, periods, and 1 to run backwards. The variance's and FED's come first.
+    # First product, last, offset, periods, and their order. The variance's and FED's come first.
     sums: Table
     rows: Matrix  # the periods, between two margins of one width
     values: Vector  # the same memory, in one line
@@ -104,6 +106,8 @@ class Model:
         products: list[tuple[int, int]] = []
         sums = []
         for row, own, periods in self.sums:
+            feeds_back = any(source == row for _, source, _ in own)
+            order = ANY_ORDER if not feeds_back else BACKWARDS if periods.step < 0 else FORWARDS
             first = min(periods[0], periods[-1]) if periods else 0
             sums.append(
                 (
@@ -111,7 +115,7 @@ class Model:
                     len(products) + len(own),
                     row * width + origin + first,
                     len(periods),
-                    periods.step < 0,
+                    order,
                 )
             )
             products += [(register, source * width + origin + first - lag) for register, source, lag in own]

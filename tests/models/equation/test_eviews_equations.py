@@ -84,3 +84,22 @@ def test_forecasts(shared, name):
     else:
         accuracy = [session.eval(f"@{key}({forecast['of']}, f)") for key in ("rmse", "mae")]
         np.testing.assert_allclose(accuracy, [forecast["rmse"], forecast["mae"]], rtol=2e-3)
+
+
+@pytest.mark.parametrize("name", ["bolivia.modelo_elegido", "simulated.eviews_equation", "johnson.eq_arma"])
+def test_the_cells_and_text_of_an_arma_equation(shared, name):
+    case, session = estimated(shared, name)
+    out, count = session["out"], len(case["coefs"])
+    out.index -= "BACKCAST" in case["representation"]  # which has a heading line of its own
+    assert session.eval("eq.@esteq").replace(" ", "") == case["representation"].replace(" ", "")
+    assert (out.loc[9, 1], out.loc[11, 1], out.loc[12 + count, 1]) == (
+        "Variable",
+        case["labels"][0],
+        "R-squared",
+    )
+    assert out.loc[(first := 19 + count + ("f" in case["stats"])), 1] == "Inverted AR Roots"
+    texts = [text for text in out.loc[first:, 2:].to_numpy().ravel() if isinstance(text, str) and "." in text]
+    shown = [complex(text.strip().replace("i", "j")) for text in texts]
+    expected = [complex(*root) for roots in case["roots"].values() for root in roots]
+    np.testing.assert_allclose(np.real(shown), np.real(expected), atol=0.00501)
+    np.testing.assert_allclose(np.abs(np.imag(shown)), np.abs(np.imag(expected)), atol=0.00501)

@@ -12,3 +12,6 @@ arma.append @state sv2 = sv1(-1)
 arma.append @param c(1) 5.5 c(2) 0.5 c(3) 0.4 c(4) 1.5 c(5) -5
 arma.ml
 show arma.output
+
+freeze(fit) arma.signalgraphs(t=pred)
+fit.save(t=png) airline

@@ -9,16 +9,17 @@ from sspaces import ROOT
 
 from evlite.frontends.cli import main
 from evlite.frontends.subcommands.example import bundled_programs
+from tools import make_gallery
 
 # What each must print, and the pictures that it must save.
 EXAMPLES = {
     "nile": (["-645.1781", "final state is 795.5689", "13.117", "1898/1899"], 2),
-    "airline": (["5.499767", "0.257517", "1.188382", "0.245396"], 0),
+    "airline": (["5.499767", "0.257517", "1.188382", "0.245396"], 1),
     "box_jenkins": (["ARMA Maximum Likelihood", "SMA(12)", "Theil Inequality"], 1),
     "latent_risk 20": (["Convergence achieved", "Of 20 starts, 20 converged"], 1),
     "natural_rate": (["Convergence achieved", "On a bound: C(6) = 0.025"], 1),
     "nowcast": (["Convergence achieved", "News for GDP at 2024M12", "Revisions"], 1),
-    "latent_risk_builtin": (["Of 1000 starts", "Optimum"], 0),
+    "latent_risk_builtin": (["Of 1000 starts", "Optimum"], 1),
     "latent_risk_interventions": (["Convergence achieved", "Box-Ljung Q(15)", "DRIVERS_FORECAST"], 1),
     "petrol_tax": (["Convergence achieved", "3 Simultaneous Equations", "SPARED"], 1),
     "components": (["Convergence achieved", "CYCLE period"], 1),
@@ -27,6 +28,10 @@ EXAMPLES = {
 
 def test_every_example_is_listed_here():
     assert {words.split()[0] for words in EXAMPLES} == set(bundled_programs())
+
+
+def test_the_gallery_has_every_example():
+    assert (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8") == make_gallery.page()
 
 
 @pytest.mark.parametrize("words", EXAMPLES)

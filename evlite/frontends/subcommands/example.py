@@ -27,12 +27,15 @@ def bundled_programs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("[!_]*.prg"))}
 
 
+def summary_of(program: Path) -> str:
+    return program.read_text(encoding="utf-8").partition("\n")[0].lstrip("' ")
+
+
 def example(options: argparse.Namespace) -> int:
     programs = bundled_programs()
     if options.name is None:
         for name, path in programs.items():
-            summary = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("' ")
-            print(f"{name:{max(map(len, programs))}}  {summary}")
+            print(f"{name:{max(map(len, programs))}}  {summary_of(path)}")
         return 0
     name = options.name.lower().removesuffix(".prg")
     if name not in programs:

@@ -27,7 +27,8 @@ def session_with(y: np.ndarray) -> evlite.Session:
 
 def whole_fit(session: evlite.Session, command: str, name: str) -> float:
     """Seconds for the estimates, the standard errors and the log likelihood, as a peer's fit gives them."""
-    program = f"{command}\nvector errors = {name}.@stderrs\nscalar height = {name}.@logl"
+    # The sign changes nothing but the mean, and keeps evlite from reusing the arrays of the last fit.
+    program = f"y = -y\n{command}\nvector errors = {name}.@stderrs\nscalar height = {name}.@logl"
     session.run(program)
     return seconds(lambda: session.run(program), repeat=20)
 
@@ -54,7 +55,7 @@ def garch() -> None:
     y = 0.05 + np.array(errors[1:])
     session = session_with(y)
     ours = whole_fit(session, "equation eq.arch(backcast=1) y c", "eq")
-    height, presample = session.eval("height"), float(np.mean((y - session.eval("eq.@coefs(1)")) ** 2))
+    height, presample = session.eval("height"), session.eval("eq.@ssr") / len(y)
     # The peer holds its presample variance fixed, so it is given the one that evlite ends with.
     settings = {"disp": "off", "backcast": presample, "cov_type": "classic"}
     agree("GARCH(1,1)", height, arch_model(y).fit(**settings).loglikelihood, 1e-3)

@@ -16,7 +16,7 @@ from evlite.models.likelihood.options import Method, compiling, read_starts
 from evlite.models.likelihood.searching import Found, search_from_many, search_from_one
 from evlite.models.likelihood.status import covariance_lines, status_lines
 from evlite.numerics.arrays import Floats
-from evlite.numerics.maximiser.fitting import Fitter
+from evlite.numerics.maximiser.fitting import Fitter, fitter_for
 from evlite.numerics.maximiser.likelihood import Likelihood
 from evlite.numerics.maximiser.search import CONVERGED, Settings
 from evlite.runtime.call import Call
@@ -26,18 +26,6 @@ COVARIANCE_OPTIONS = {
     "cov=": "ordinary (default), or huber or white for the sandwich",
     "covinfo=": "opg or hessian",
 }
-
-
-class OneWork:
-    """A likelihood for one thread. Its scratch space is kept, as making it may cost more than a search."""
-
-    def __init__(self, likelihood: Likelihood[Any]) -> None:
-        self.likelihood, self.entry, self.cost = likelihood, likelihood.entry, likelihood.cost
-        self.coefficients, self.periods = likelihood.coefficients, likelihood.periods
-        self.work = likelihood.new_work(True)
-
-    def new_work(self, gradient: bool) -> Any:
-        return self.work
 
 
 @dataclass
@@ -61,7 +49,7 @@ class Maximum:
 def maximise(
     call: Call,
     method: Method,
-    likelihood: OneWork,
+    likelihood: Likelihood[Any],
     names: list[str],
     start: Floats,
     reach: Floats,
@@ -77,7 +65,7 @@ def maximise(
         found = search_from_one(likelihood, settings, start)
     else:
         found = search_from_many(
-            likelihood.likelihood,
+            likelihood,
             settings,
             start,
             many,
@@ -102,10 +90,15 @@ def maximise(
     )
 
 
+def space_for(context: Context, likelihood: Likelihood[Any]) -> Fitter:
+    """The scratch space that a search would use, for evaluating the likelihood before or after one."""
+    with compiling(context):
+        return fitter_for(likelihood, Settings(np.ones((2, likelihood.coefficients))))
+
+
 def scores_at(context: Context, likelihood: Likelihood[Any], theta: Floats) -> Floats:
     """(n, k): each period's gradient."""
-    with compiling(context):
-        scores = Fitter(likelihood, Settings(np.ones((2, len(theta))))).scores(theta)
+    scores = space_for(context, likelihood).scores(theta)
     if scores is None:
         raise EvliteError("The likelihood, or its gradient, is undefined at these coefficients.")
     return scores

@@ -12,7 +12,7 @@ from evlite.errors import EvliteError
 from evlite.language import tree
 from evlite.models.coefficients import current_values, with_plain_indices, write_values
 from evlite.models.gradients import PROC_OPTIONS, VIEW_OPTIONS, Derivatives
-from evlite.models.likelihood.maximum import COVARIANCE_OPTIONS, OneWork, maximise, scores_at
+from evlite.models.likelihood.maximum import COVARIANCE_OPTIONS, maximise, scores_at
 from evlite.models.likelihood.options import SEARCH_OPTIONS, compiling, read_method, step_reach
 from evlite.models.likelihood.status import method_name
 from evlite.models.logl.compiler import Assignment, Compiled, compile_lines
@@ -137,7 +137,7 @@ def maximum_likelihood(context: Context, model: Logl, call: Call) -> None:
         program = bound.compiled.program
         if not call.option("starts"):
             bound.check_start()
-        maximum = maximise(call, method, OneWork(program), bound.names, bound.start, step_reach(program.tape))
+        maximum = maximise(call, method, program, bound.names, bound.start, step_reach(program.tape))
         bound.store(maximum.estimates.values)
         write_values(context, bound.names, maximum.estimates.values)
     order = bound.specification.order or ("@byobs" if program.loops else "@byeqn")

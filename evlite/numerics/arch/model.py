@@ -16,7 +16,7 @@ import numpy as np
 from evlite.numerics.arrays import Floats
 from evlite.numerics.compiled.entries import Entry
 from evlite.numerics.compiled.structs import Indices, Matrix, Struct, Table, Vector
-from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood
+from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.tape.tape import Registers, Tape
 
 # What the variance equation may hold. With z = e / sqrt(h), in GARCH and in EGARCH they are
@@ -152,8 +152,8 @@ class Model:
             in_mean=self.in_mean,
         )
 
-    def paths(self, theta: Floats, space: Likelihood[Work] | None = None) -> Floats:
-        """(rows, periods) at these coefficients. `space` lends its own work, which then holds the result."""
-        evaluator = Evaluator(space or self)
+    def paths(self, theta: Floats, evaluator: Evaluator[Work] | None = None) -> Floats:
+        """(rows, periods) at these coefficients. The result lies in the work of the evaluator."""
+        evaluator = evaluator or Evaluator(self)
         evaluator.value(theta)
         return evaluator.work.rows[:, self._margin : -self._margin]

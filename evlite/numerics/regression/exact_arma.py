@@ -14,7 +14,7 @@ from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman.model import Model
 from evlite.numerics.kalman.structs import Work
 from evlite.numerics.kalman.system import NOISE, Start, System
-from evlite.numerics.maximiser.likelihood import Evaluator, Likelihood
+from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.regression.arma import Arma, Term
 from evlite.numerics.tape import operations as op
 from evlite.numerics.tape.tape import Tape
@@ -63,9 +63,8 @@ def exact_model(arma: Arma, coefficients: int, dependent: Floats, regressors: Fl
     return Model(system, dependent[:, None], inputs, Start(steady=tuple(range(system.states))))
 
 
-def scaled_errors(model: Likelihood[Work], theta: Floats) -> Floats:
+def scaled_errors(evaluator: Evaluator[Work], theta: Floats) -> Floats:
     """(n,): the prediction errors, each shrunk to the variance of an innovation. NaN if not stationary."""
-    evaluator = Evaluator(model, gradient=True)
     undefined = 0 * evaluator.value(theta)
     return undefined + evaluator.work.errors[:, 0] * np.sqrt(evaluator.work.precisions[:, 0] * theta[-1])
 

@@ -23,7 +23,7 @@ from evlite.models.equation.parser import (
 from evlite.models.equation.specification import CONSTANT, IMPLICIT, Specification, Variance
 from evlite.models.equation.trees import IN_MEAN, variance_equation, variance_label
 from evlite.models.gradients import differences
-from evlite.models.likelihood.maximum import Maximum, OneWork, maximise
+from evlite.models.likelihood.maximum import Maximum, maximise, space_for
 from evlite.models.likelihood.options import SEARCH_OPTIONS, compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.numerics.arch.model import ERROR, VARIANCE, Model
@@ -89,12 +89,12 @@ def arch(context: Context, call: Call, text: str) -> Estimation:
     variance = specification.variance
     assert variance is not None
     with compiling(context):
-        maximum = maximise(
-            call, method, likelihood := OneWork(model), names, given if call.flag("s") else start, reach
-        )
+        maximum = maximise(call, method, model, names, given if call.flag("s") else start, reach)
         if kind == "bollerslev":
             _make_robust(maximum, model, variance)
-        residuals = model.paths(values := maximum.estimates.values, likelihood)[ERROR].copy()
+        residuals = model.paths(values := maximum.estimates.values, space_for(context, model).evaluator)[
+            ERROR
+        ].copy()
     own = {term.position for term in variance.terms if term.kind != "mean"}
     data = bound.at(values)
     data.regressors = data.regressors[:, [index for index in range(len(names)) if index not in own]]

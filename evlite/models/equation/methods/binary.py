@@ -18,7 +18,7 @@ from evlite.models.equation.methods.likelihood import estimation_at, natural_ste
 from evlite.models.equation.parser import parse_specification, upper_case
 from evlite.models.equation.regression import Observations, checked_design, constant_columns
 from evlite.models.equation.specification import IMPLICIT
-from evlite.models.likelihood.maximum import Maximum, OneWork, maximise
+from evlite.models.likelihood.maximum import Maximum, maximise
 from evlite.models.likelihood.options import SEARCH_OPTIONS, compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.models.logl.compiler import compile_lines
@@ -97,7 +97,7 @@ def _estimate(context: Context, call: Call, text: str, link: str) -> Estimation:
     )
     reach = np.array([natural_steps(data.regressors, 2.0), np.ones(len(names))])
     with compiling(context):
-        maximum = maximise(call, method, OneWork(program), names, start, reach)
+        maximum = maximise(call, method, program, names, start, reach)
     outcome, residuals = paths(bound, maximum.estimates.values)
     statistics = _adjust_covariance(call, kind, maximum, outcome, residuals)
     if np.abs(residuals).max() < 1e-4:

@@ -20,12 +20,11 @@ from evlite.models.equation.observed import rebound
 from evlite.models.equation.regression import Observations
 from evlite.models.equation.specification import CONSTANT, Specification
 from evlite.models.gradients import differences
-from evlite.models.likelihood.maximum import OneWork, maximise
+from evlite.models.likelihood.maximum import maximise, space_for
 from evlite.models.likelihood.options import compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.kalman.paths import Paths
-from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.regression.arma import Arma, hannan_rissanen
 from evlite.numerics.regression.exact_arma import exact_model, invertible, scaled_errors
 from evlite.numerics.regression.least_squares import gauss_newton
@@ -48,11 +47,11 @@ class Exact:
         regressors = np.tile(bound.mean.regressors[0, 0], (len(dependent), 1))
         dependent[self.used], regressors[self.used] = bound.dependent[0], bound.mean.regressors[0]
         count = len(specification.coefficients) + (self.arma.method == "gls")
-        with compiling(context):
-            self.model = OneWork(exact_model(self.arma, count, dependent, regressors))
+        self.model = exact_model(self.arma, count, dependent, regressors)
+        self.evaluator = space_for(context, self.model).evaluator
 
     def residuals(self, values: Floats) -> Floats:
-        return scaled_errors(self.model, _with_variance(self.arma, values))[self.used]
+        return scaled_errors(self.evaluator, _with_variance(self.arma, values))[self.used]
 
     def gradients(self, values: Floats) -> Floats:
         """Minus the derivatives of the residuals, which SIGMASQ does not move."""
@@ -143,7 +142,7 @@ def _by_squares(call: Call, exact: Exact) -> Estimation:
     results.header = heading(context, specification.dependent, title, data.rows)() + wrapped(results.header)
     results.labels = specification.labels
     theta = _with_variance(exact.arma, outcome.values, float(np.mean(residuals**2)))
-    results.given["logl"] = Evaluator(exact.model).value(theta)
+    results.given["logl"] = exact.evaluator.value(theta)
     fit = Fit(
         specification, results, Weights(), context.page.sample.text, adjusted_sample(context, data.rows)
     )

@@ -27,7 +27,7 @@ def session_with(y: np.ndarray) -> evlite.Session:
 
 def whole_fit(session: evlite.Session, command: str, name: str) -> float:
     """Seconds for the estimates, the standard errors and the log likelihood, as a peer's fit gives them."""
-    # The sign changes nothing but the mean, and keeps evlite from reusing the arrays of the last fit.
+    # The sign changes nothing but the mean, and gives each fit other data than the last.
     program = f"y = -y\n{command}\nvector errors = {name}.@stderrs\nscalar height = {name}.@logl"
     session.run(program)
     return seconds(lambda: session.run(program), repeat=20)

@@ -81,7 +81,7 @@ class Assessment:
     def evaluator(self) -> Evaluator[Any]:
         """For use at once: see `fitter_for`."""
         if self.names and self.likelihood.cost * len(self.names) <= LONG_SEARCH:
-            return fitter_for(self.likelihood, self.settings).evaluator
+            return fitter_for(self.likelihood).evaluator
         return self._own_evaluator
 
     @cached_property

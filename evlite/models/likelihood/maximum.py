@@ -16,7 +16,7 @@ from evlite.models.likelihood.options import Method, compiling, read_starts
 from evlite.models.likelihood.searching import Found, search_from_many, search_from_one
 from evlite.models.likelihood.status import covariance_lines, status_lines
 from evlite.numerics.arrays import Floats
-from evlite.numerics.maximiser.fitting import Fitter, fitter_for
+from evlite.numerics.maximiser.fitting import fitter_for
 from evlite.numerics.maximiser.likelihood import Likelihood
 from evlite.numerics.maximiser.search import CONVERGED, Settings
 from evlite.runtime.call import Call
@@ -90,15 +90,10 @@ def maximise(
     )
 
 
-def space_for(context: Context, likelihood: Likelihood[Any]) -> Fitter:
-    """The scratch space that a search would use, for evaluating the likelihood before or after one."""
-    with compiling(context):
-        return fitter_for(likelihood, Settings(np.ones((2, likelihood.coefficients))))
-
-
 def scores_at(context: Context, likelihood: Likelihood[Any], theta: Floats) -> Floats:
     """(n, k): each period's gradient."""
-    scores = space_for(context, likelihood).scores(theta)
+    with compiling(context):
+        scores = fitter_for(likelihood, Settings(np.ones((2, len(theta))))).scores(theta)
     if scores is None:
         raise EvliteError("The likelihood, or its gradient, is undefined at these coefficients.")
     return scores

@@ -59,13 +59,6 @@ class Model:
         if not len(self.scales):
             object.__setattr__(self, "scales", signal_scales(self.y))
 
-    def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Model) and self._content() == other._content())
-
-    def _content(self) -> list[Any]:
-        parts = self.system, self.y, self.scales, *self.inputs, *self.start
-        return [part.tobytes() if isinstance(part, np.ndarray) else part for part in parts]
-
     @property
     def coefficients(self) -> int:
         return self.system.tape.variables
@@ -103,20 +96,11 @@ class Model:
         size, most = max(layout.stack, m + 1), self.most_diffuse
         kept, square = n if backward else 1, (padded(size),) * 2
         states = (n * (gradient and len(layout.equations.kept_states) > 0), len(layout.equations.kept_states))
-        constants, columns = layout.constants.copy(), []
-        for register, values in zip(self.system.tape.inputs, self.inputs, strict=True):
-            if isinstance(values, float):
-                constants[register] = values
-            else:
-                columns.append(values)
         return Work(
             equations=layout.equations,
             first=first,
-            y=self.y[:, layout.signal_order],
-            scales=self.scales[layout.signal_order],
-            series=np.column_stack(columns) if columns else (n, 0),
-            constants=constants,
-            registers=Registers.of(len(constants)),
+            **self._data(layout),
+            registers=Registers.of(len(layout.constants)),
             diffuse=_diffuse_space(padded(size), most, (kept, p, most)),
             steady=_steady_space(padded(len(self.start.steady))),
             record=record,
@@ -134,6 +118,34 @@ class Model:
             kept_cross=(*states, size),
             kept_columns=(*states, most),
         )
+
+    def _data(self, layout: Layout) -> dict[str, Floats]:
+        """The fields of `Work` that hold them, as new arrays."""
+        constants, columns = layout.constants.copy(), []
+        for register, values in zip(self.system.tape.inputs, self.inputs, strict=True):
+            if isinstance(values, float):
+                constants[register] = values
+            else:
+                columns.append(values)
+        return {
+            "y": self.y[:, layout.signal_order],
+            "scales": self.scales[layout.signal_order],
+            "series": np.column_stack(columns) if columns else np.empty((len(self.y), 0)),
+            "constants": constants,
+        }
+
+    def moves_into(self, work: Work, owner: object) -> bool:
+        """Put the data into the work that was made for `owner`, if the two differ in nothing else."""
+        if not isinstance(owner, Model) or self._form != owner._form:
+            return False
+        for name, values in self._data(self._form[0]).items():
+            getattr(work, name)[:] = values
+        return True
+
+    @cached_property
+    def _form(self) -> list[Any]:
+        start = [part.tobytes() if isinstance(part, np.ndarray) else part for part in self.start]
+        return [self.layout(), len(self.y), start, self.start.covariance is not None and self.scales.min()]
 
     @property
     def most_diffuse(self) -> int:
@@ -164,7 +176,7 @@ class Model:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_first_state"}
+        return {name: value for name, value in vars(self).items() if name[0] != "_"}
 
 
 def _large_part(covariance: Floats, large: float) -> tuple[Floats, list[Floats], list[float]]:

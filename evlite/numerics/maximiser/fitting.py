@@ -106,13 +106,18 @@ class Fitter:
         return future.result()
 
 
-def fitter_for(likelihood: Likelihood[Any], settings: Settings) -> Fitter:
+def fitter_for(likelihood: Likelihood[Any], settings: Settings | None = None) -> Fitter:
     """For use at once. A small model's arrays take longer to set up than to use, so each thread keeps its
-    latest fitter for any equal likelihood, as in a loop over starting values."""
-    fitter = getattr(_latest, "fitter", None)
-    if fitter is not None and fitter.likelihood == likelihood:
-        fitter.use(settings)
+    latest fitter. It serves again for that likelihood, or for another that has a method `moves_into` and
+    says yes, as in a loop over starting values or samples. Without `settings` it may only evaluate."""
+    fitter, moves = getattr(_latest, "fitter", None), getattr(likelihood, "moves_into", None)
+    if fitter and (
+        fitter.likelihood is likelihood or (moves and moves(fitter.evaluator.work, fitter.likelihood))
+    ):
+        fitter.likelihood = likelihood
+        if settings:
+            fitter.use(settings)
         return fitter
-    fitter = Fitter(likelihood, settings)
+    fitter = Fitter(likelihood, settings or Settings(np.ones((2, likelihood.coefficients))))
     _latest.fitter = None if fitter.is_slow else fitter
     return fitter

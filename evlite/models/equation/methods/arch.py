@@ -23,12 +23,13 @@ from evlite.models.equation.parser import (
 from evlite.models.equation.specification import CONSTANT, IMPLICIT, Specification, Variance
 from evlite.models.equation.trees import IN_MEAN, variance_equation, variance_label
 from evlite.models.gradients import differences
-from evlite.models.likelihood.maximum import Maximum, maximise, space_for
+from evlite.models.likelihood.maximum import Maximum, maximise
 from evlite.models.likelihood.options import SEARCH_OPTIONS, compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.numerics.arch.model import ERROR, VARIANCE, Model
 from evlite.numerics.arrays import Floats
 from evlite.numerics.maximiser.covariance import SINGULAR_EIGENVALUE, invert_information
+from evlite.numerics.maximiser.fitting import fitter_for
 from evlite.numerics.regression.arma import Term
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -92,9 +93,7 @@ def arch(context: Context, call: Call, text: str) -> Estimation:
         maximum = maximise(call, method, model, names, given if call.flag("s") else start, reach)
         if kind == "bollerslev":
             _make_robust(maximum, model, variance)
-        residuals = model.paths(values := maximum.estimates.values, space_for(context, model).evaluator)[
-            ERROR
-        ].copy()
+        residuals = model.paths(values := maximum.estimates.values, fitter_for(model).evaluator)[ERROR].copy()
     own = {term.position for term in variance.terms if term.kind != "mean"}
     data = bound.at(values)
     data.regressors = data.regressors[:, [index for index in range(len(names)) if index not in own]]

@@ -20,11 +20,14 @@ from evlite.models.equation.observed import rebound
 from evlite.models.equation.regression import Observations
 from evlite.models.equation.specification import CONSTANT, Specification
 from evlite.models.gradients import differences
-from evlite.models.likelihood.maximum import maximise, space_for
+from evlite.models.likelihood.maximum import maximise
 from evlite.models.likelihood.options import compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.kalman.paths import Paths
+from evlite.numerics.kalman.structs import Work
+from evlite.numerics.maximiser.fitting import fitter_for
+from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.regression.arma import Arma, hannan_rissanen
 from evlite.numerics.regression.exact_arma import exact_model, invertible, scaled_errors
 from evlite.numerics.regression.least_squares import gauss_newton
@@ -48,7 +51,12 @@ class Exact:
         dependent[self.used], regressors[self.used] = bound.dependent[0], bound.mean.regressors[0]
         count = len(specification.coefficients) + (self.arma.method == "gls")
         self.model = exact_model(self.arma, count, dependent, regressors)
-        self.evaluator = space_for(context, self.model).evaluator
+        self.context = context
+
+    @property
+    def evaluator(self) -> Evaluator[Work]:
+        with compiling(self.context):
+            return fitter_for(self.model).evaluator
 
     def residuals(self, values: Floats) -> Floats:
         return scaled_errors(self.evaluator, _with_variance(self.arma, values))[self.used]

@@ -52,6 +52,9 @@ def build(module_name: str, name: str) -> MachineCode:
 
 if __name__ == "__main__":
     gc.disable()  # the process is short, and collecting would take a quarter of its time
-    # Numba would also make machine code of every kernel as it goes, which is never run here.
-    setattr(codegen.JITCodeLibrary, "_finalize_specific", lambda library: None)  # noqa: B010
+    # Numba would optimise every kernel as it goes and make machine code of it, which is never run here.
+    # A version of numba that lacks one of these methods is only slower.
+    for method in ("_finalize_specific", "_optimize_functions", "_optimize_final_module"):
+        setattr(codegen.JITCodeLibrary, method, lambda *_: None)
+    setattr(codegen.JITCPUCodegen, "set_env", lambda *_: None)  # noqa: B010
     sys.stdout.buffer.write(build(*sys.argv[1:]).to_bytes())

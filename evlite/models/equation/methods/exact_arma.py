@@ -24,9 +24,11 @@ from evlite.models.likelihood.maximum import maximise
 from evlite.models.likelihood.options import compiling, read_method
 from evlite.models.likelihood.status import method_name
 from evlite.numerics.arrays import Floats, Mask
+from evlite.numerics.compiled.entries import prepare
+from evlite.numerics.kalman.model import EVALUATE, SMOOTH
 from evlite.numerics.kalman.paths import Paths
 from evlite.numerics.kalman.structs import Work
-from evlite.numerics.maximiser.fitting import fitter_for
+from evlite.numerics.maximiser.fitting import MAXIMISE, fitter_for
 from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.regression.arma import Arma, hannan_rissanen
 from evlite.numerics.regression.exact_arma import exact_model, invertible, scaled_errors
@@ -51,12 +53,12 @@ class Exact:
         dependent[self.used], regressors[self.used] = bound.dependent[0], bound.mean.regressors[0]
         count = len(specification.coefficients) + (self.arma.method == "gls")
         self.model = exact_model(self.arma, count, dependent, regressors)
-        self.context = context
+        with compiling(context):
+            prepare(EVALUATE, SMOOTH, MAXIMISE)  # side by side, if they must be compiled
 
     @property
     def evaluator(self) -> Evaluator[Work]:
-        with compiling(self.context):
-            return fitter_for(self.model).evaluator
+        return fitter_for(self.model).evaluator
 
     def residuals(self, values: Floats) -> Floats:
         return scaled_errors(self.evaluator, _with_variance(self.arma, values))[self.used]

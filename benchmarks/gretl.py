@@ -1,4 +1,4 @@
-"""The same searches in gretl, where it is installed."""
+"""The same searches and loops in gretl, where it is installed."""
 
 from __future__ import annotations
 
@@ -49,6 +49,16 @@ printf "%.9f %.9f\\n", $stopwatch, best
 
 def is_installed() -> bool:
     return shutil.which("gretlcli") is not None
+
+
+def loop(setup: str, body: str, passes: int, repeat: int = 5) -> float:
+    """The seconds that a pass takes, at best. Its counter is i."""
+    timed = f"set stopwatch\nloop i = 1..{passes} --quiet\n{body}\nendloop\nprintf \"%.9f\\n\", $stopwatch\n"
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder) / "loop.inp"
+        script.write_text(f"set verbose off\n{setup}\n{timed * repeat}", encoding="utf-8")
+        lines = process("gretlcli", "--batch", "--quiet", script).splitlines()
+    return min(float(line) for line in lines if line[:1].isdigit()) / passes
 
 
 def search(case: Case, fill: str, starts: np.ndarray) -> tuple[float, float]:

@@ -33,8 +33,6 @@ from evlite.runtime.context import Context, Value
 from evlite.workfile.frequency import PER_YEAR
 from evlite.workfile.page import WorkfileObject
 
-_SETS_ONE_NUMBER = fast_arithmetic.MATRICES - {Sym}
-
 
 class _RightSide:
     """Only the target's type tells how to read the expression, so each reading compiles on first use."""
@@ -55,12 +53,6 @@ class _RightSide:
     def as_series(self) -> Code:
         return self.compiler.code(self.expression, True)
 
-    def number(self) -> float:
-        result = self.value()
-        if type(result) is float and result - result == 0:
-            return result
-        return _as_number(self.compiler.context, self.expression, result)
-
 
 def compile_assignment(compiler: Compiler, target_text: str, expression_text: str) -> Code:
     target, expression = compiler.parse(target_text), compiler.parse(expression_text)
@@ -68,10 +60,9 @@ def compile_assignment(compiler: Compiler, target_text: str, expression_text: st
         return _variable_assignment(compiler, target.name, expression)
     context, name, right = compiler.context, dependent_name(target), _RightSide(compiler, expression)
     if isinstance(target, tree.Name):
-        return partial(_assign_object, context, name, right)
+        return _object_assignment(context, name, right)
     if isinstance(target, tree.Apply) and tree.applied_name(target) == name:
-        indices = [compiler.code(argument, False) for argument in target.arguments]
-        return _element_assignment(context, name, indices, right)
+        return _element_assignment(compiler, name, target.arguments, right)
 
     def assign_formula() -> None:
         left = growth_written_out(target, PER_YEAR.get(context.page.calendar.frequency))
@@ -89,15 +80,12 @@ def _as_number(context: Context, expression: Node, result: Value) -> float:
 
 
 def _variable_assignment(compiler: Compiler, name: str, expression: Node) -> Code:
-    variables, value = (
-        compiler.context.variables,
-        compiler.code(with_today(expression) if name[0] == "%" else expression, False),
-    )
+    variables, as_number = compiler.context.variables, partial(_as_number, compiler.context, expression)
+    value = compiler.code(with_today(expression) if name[0] == "%" else expression, False)
 
     def assign_number() -> None:
-        result = value()
-        is_plain = type(result) is float and result - result == 0
-        variables[name] = result if is_plain else _as_number(compiler.context, expression, result)
+        x = value()
+        variables[name] = x if type(x) is float and x - x == 0.0 else as_number(x)
 
     def assign_string() -> None:
         variables[name] = _string(value())
@@ -110,12 +98,24 @@ def _string(value: Value) -> str:
     return tree.number_text(value) if isinstance(value, float) else to_string(value)
 
 
-def _assign_object(context: Context, name: str, right: _RightSide) -> None:
-    target = context.find(name)
+def _object_assignment(context: Context, name: str, right: _RightSide) -> Code:
+    find = context.find
+
+    def assign() -> None:
+        target = find(name)
+        if type(target) is not Scalar:
+            _assign_object(context, name, target, right)
+            return
+        result = right.value()
+        is_plain = type(result) is float and result - result == 0.0
+        target.value = result if is_plain else _as_number(context, right.expression, result)
+
+    return assign
+
+
+def _assign_object(context: Context, name: str, target: WorkfileObject | None, right: _RightSide) -> None:
     if target is None:
         _assign_new(context, name, right)
-    elif isinstance(target, Scalar):
-        target.value = right.number()
     elif isinstance(target, String):
         target.value = _string(right.text())
     elif isinstance(target, Column):
@@ -191,18 +191,15 @@ def _assign_whole(context: Context, name: str, target: WorkfileObject, value: Va
         raise EvliteError(f"Cannot assign {describe(value)} to the {target.kind} {name.upper()}.")
 
 
-def _element_assignment(context: Context, name: str, indices: list[Code], right: _RightSide) -> Code:
-    find, position = context.find, fast_arithmetic.flat_position(indices)
+def _element_assignment(compiler: Compiler, name: str, nodes: tuple[Node, ...], right: _RightSide) -> Code:
+    context, indices = compiler.context, [compiler.code(node, False) for node in nodes]
 
     def assign() -> None:
-        target: Any = find(name)
-        is_plain = type(target) in _SETS_ONE_NUMBER or (type(target) is Series and target.link is None)
-        if is_plain and (place := position(target.values)) >= 0:
-            target.values.flat[place] = right.number()
-        else:
-            _assign_element(context, name, [to_integer(index()) for index in indices], right)
+        _assign_element(context, name, [to_integer(index()) for index in indices], right)
 
-    return assign
+    places = fast_arithmetic.places(nodes, indices, context.variables)
+    as_number = partial(_as_number, context, right.expression)
+    return fast_arithmetic.element_assignment(context, name, places, right.value, as_number, assign)
 
 
 def _assign_element(context: Context, name: str, indices: list[int], right: _RightSide) -> None:
@@ -217,4 +214,4 @@ def _assign_element(context: Context, name: str, indices: list[int], right: _Rig
     elif isinstance(target, Alpha | SVector):
         target.set_element(indices, _text(right.text()))
     else:
-        target.set_element(indices, right.number())
+        target.set_element(indices, _as_number(context, right.expression, right.value()))

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 
 from evlite.errors import EvliteError, UnsupportedError
 from evlite.interpreter import subroutines
@@ -78,7 +77,14 @@ class Runner:
             except EvliteError as error:
                 raise block.line.locate(error) from None
             self.subroutines[header.name] = Subroutine(header, self._steps(block.body))
-        self._run_body(self._steps(program.body))
+        self.context.commit()  # what came before the program stands, whatever happens in it
+        self.depth += 1
+        try:
+            self._run(self._steps(program.body))
+        except (Return, ExitLoop) as signal:
+            self._left(signal)
+        finally:
+            self.depth -= 1
 
     def check_depth(self) -> None:
         if self.depth >= DEEPEST_CALL:
@@ -120,29 +126,24 @@ class Runner:
     def _run(self, steps: list[Step], passes: Iterable[object] = (None,)) -> None:
         """Run the steps once for each of `passes`. Looping here saves a call on every pass."""
         context = self.context
-        errors = context.errors
         for _ in passes:
             for step in steps:
                 context.line = step.line
+                run = step.run
                 try:
-                    step.run()
+                    run()
                 except Exception as error:
                     self._failed(error, step.line)
                 else:
-                    errors.last = None
+                    context.errors.last = None
+                    if context.undo:
+                        context.commit()
 
-    def _run_body(self, steps: list[Step]) -> None:
-        """Run a program or subroutine, which `return` leaves."""
-        self.depth += 1
-        try:
-            self._run(steps)
-        except Return:
-            pass
-        except ExitLoop:
+    def _left(self, signal: Signal) -> None:
+        """`return` leaves a program or subroutine, and `exitloop` may not."""
+        if isinstance(signal, ExitLoop):
             error = stray_exitloop()
             raise (self.context.line.locate(error) if self.context.line else error) from None
-        finally:
-            self.depth -= 1
 
     def _failed(self, cause: Exception, line: Line) -> None:
         """Count and report the error. Raise it if that reaches the limit."""
@@ -210,18 +211,8 @@ class Runner:
             return lambda: _raise(signal)
         if call := CALL.fullmatch(text):
             name, texts = subroutines.parse_call(call.group(1))
-            return partial(self._call, name, [subroutines.Argument(self.compiler, each) for each in texts])
-        code = compile_statement(self.compiler, text) if text else lambda: None
-        if text[:1] in ("!", "%"):  # touches no object, so there is nothing to commit
-            return code
-        commit = self.context.commit
-
-        def transaction() -> None:
-            commit()  # what came before this statement stands, whatever happens in it
-            code()
-            commit()
-
-        return transaction
+            return self._call(name, [subroutines.Argument(self.compiler, each) for each in texts])
+        return compile_statement(self.compiler, text) if text else lambda: None
 
     def _condition(self, text: str) -> Callable[[], bool]:
         if substitution.changes_shape(text):
@@ -246,18 +237,21 @@ class Runner:
         return run
 
     def _for(self, block: Block) -> Code:
-        body = self._steps(block.body)
+        body, is_fixed = self._steps(block.body), not substitution.changes_shape(block.header)
 
         def run() -> None:
-            loop = start_loop(self.context, self.expand(block.header))
-            with ExitStack() as stack:
-                try:
-                    self._run(body, self._with_progress(loop, block.line, stack))
-                except ExitLoop:
-                    pass
-                except EvliteError as error:
-                    error.add_trace(f"in the loop at {block.line.place}{self._loop_values(loop)}")
-                    raise
+            loop = start_loop(self.context, block.header.strip() if is_fixed else self.expand(block.header))
+            try:
+                # Only the outermost loop gets a bar.
+                if self._in_progress or loop.count < 2 or not self.context.console.shows_progress:
+                    self._run(body, loop.passes)
+                else:
+                    self._run_with_progress(body, loop, block.line)
+            except ExitLoop:
+                pass
+            except EvliteError as error:
+                error.add_trace(f"in the loop at {block.line.place}{self._loop_values(loop)}")
+                raise
 
         return run
 
@@ -266,35 +260,43 @@ class Runner:
         known = [name for name in loop.names if name in variables]
         return "".join(f", {name} = {substitution.substitute(name, variables)}" for name in known)
 
-    def _with_progress(self, loop: Loop, line: Line, stack: ExitStack) -> Iterator[None]:
-        """Only the outermost loop gets a bar."""
-        console = self.context.console
-        if not console.shows_progress or self._in_progress or loop.count < 2:
-            return loop.passes
-        report = stack.enter_context(console.progress(f"loop at line {line.number}", loop.count))
-        self._in_progress = True
-        stack.callback(setattr, self, "_in_progress", False)
+    def _run_with_progress(self, body: list[Step], loop: Loop, line: Line) -> None:
         stride = max(1, loop.count // 2000)
-
-        def passes() -> Iterator[None]:
-            for done, _ in enumerate(loop.passes):
-                if done % stride == 0:
-                    report(done)
-                yield None
-
-        return passes()
-
-    def _call(self, name: str, arguments: list[subroutines.Argument]) -> None:
-        subroutine, line = self.subroutines.get(name), self.context.line
-        if subroutine is None:
-            raise subroutines.undefined(name, self.subroutines)
-        self.check_depth()
-        with subroutines.Frame(self.context, subroutine.header, arguments):
+        with self.context.console.progress(f"loop at line {line.number}", loop.count) as report:
+            self._in_progress = True
             try:
-                self._run_body(subroutine.body)
+                self._run(body, (done % stride or report(done) for done, _ in enumerate(loop.passes)))
+            finally:
+                self._in_progress = False
+
+    def _call(self, name: str, arguments: list[subroutines.Argument]) -> Code:
+        context, run = self.context, self._run
+        spare: subroutines.Frame | None = None  # the frame of the last call, unless that is still running
+
+        def call() -> None:
+            nonlocal spare
+            subroutine, line, frame = self.subroutines.get(name), context.line, spare
+            if subroutine is None:
+                raise subroutines.undefined(name, self.subroutines)
+            if frame is None or frame.header is not subroutine.header or self.depth >= DEEPEST_CALL:
+                self.check_depth()
+                frame = subroutines.Frame(context, subroutine.header, arguments)
+            spare = None
+            self.depth += 1
+            try:
+                try:
+                    frame.call(run, subroutine.body)
+                except (Return, ExitLoop) as signal:
+                    self._left(signal)
             except EvliteError as error:
-                error.add_trace(f"in subroutine {name}, called at {line.place if line else 'the prompt'}")
+                if error.line is not None:  # or else it is an argument's, and the subroutine never began
+                    error.add_trace(f"in subroutine {name}, called at {line.place if line else 'the prompt'}")
                 raise
+            finally:
+                self.depth -= 1
+                spare = frame
+
+        return call
 
 
 def stray_exitloop() -> EvliteError:

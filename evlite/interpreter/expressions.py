@@ -109,19 +109,19 @@ class Compiler:
             raise unsupported(
                 f"{name}, a name in the default database,", "Import the data into the workfile."
             )
-        find = self.context.find
+        context, find = self.context, self.context.find
 
         def read() -> Value:
             found = find(name)
             if type(found) is Scalar or type(found) is String:
                 return found.value
             if found is None:
-                raise self.context.undefined(name)
+                raise context.undefined(name)
             if series and isinstance(found, NamedSample):
-                return Series(self.context.mask(found.text).astype(float))
+                return Series(context.mask(found.text).astype(float))
             return found
 
-        return read
+        return fast_arithmetic.parameter(context, name, read)
 
     def _binary(self, node: tree.Binary, series: bool) -> Code:
         symbol = node.operator
@@ -192,18 +192,15 @@ class Compiler:
         if not name:
             value = self._compile(target, series)
             return lambda: self._index(value(), [to_integer(index()) for index in indices], series)
-        find, position = self.context.find, fast_arithmetic.flat_position(indices)
-        has_elements = fast_arithmetic.MATRICES if series else fast_arithmetic.MATRICES | {Series}
 
-        def apply() -> Any:
-            found: Any = find(name)
-            if type(found) in has_elements and (place := position(found.values)) >= 0:
-                return found.values.item(place)
+        def apply() -> Value:
+            found = self.context.find(name)
             if found is None:
                 return self._function_without_at(name, arguments, series)()
             return self._index(found, [to_integer(index()) for index in indices], series)
 
-        return apply
+        places = fast_arithmetic.places(arguments, indices, self.context.variables)
+        return fast_arithmetic.element(self.context, name, places, series, apply)
 
     def _function_without_at(self, name: str, arguments: tuple[Node, ...], series: bool) -> Code:
         """`sqrt(x)` and the like, where no object has the name."""

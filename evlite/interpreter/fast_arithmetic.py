@@ -1,4 +1,4 @@
-"""Faster closures for the arithmetic that loops are made of.
+"""Faster closures for the arithmetic and the elements that loops are made of.
 
 Most of a closure's time goes on calling the closures of its operands. A `!x` or a literal needs no
 call: it is read in place. Anything unusual, such as a variable that is not set, takes the general path.
@@ -6,8 +6,8 @@ call: it is read in place. Anything unusual, such as a variable that is not set,
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
+from math import floor, isfinite
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,20 @@ import numpy as np
 from evlite.interpreter.calls import call_elementwise
 from evlite.language import tree
 from evlite.objects.matrix import Coef, Matrix, RowVector, Sym, Vector
+from evlite.objects.scalar import Scalar
+from evlite.objects.series import Series
+from evlite.runtime.context import Context
 from evlite.runtime.registry import Entry
 
 Code = Callable[[], Any]
 Operation = Callable[[Any, Any], Any]
+Place = tuple[Any, str]  # a dictionary, and the key under which it holds a number
 
-MATRICES = frozenset({Matrix, Vector, RowVector, Coef, Sym})
+_SETTABLE = frozenset({Matrix, Vector, RowVector, Coef})  # an element of a sym has a twin
+_READABLE = _SETTABLE | {Sym}
+_FROM_ZERO = {column + 1.0: column for column in range(4096)}  # quicker than rounding
+# A name or variable that is not there, or an index that is no number or is out of range.
+_UNUSUAL = (LookupError, TypeError, OverflowError, ValueError)
 
 
 def binary(
@@ -32,7 +40,7 @@ def binary(
 ) -> Code:
     """`operations` are the operator on two numbers, and on anything else."""
     (on_numbers, combine), (left, right) = operations, operands
-    first, second = _place(node.left, variables), _place(node.right, variables)
+    first, second = place_of(node.left, variables), place_of(node.right, variables)
     (left_store, left_key), (right_store, right_key) = first or ({}, ""), second or ({}, "")
 
     def both_in_place() -> Any:
@@ -55,7 +63,15 @@ def binary(
 
     if first and second:
         return both_in_place
+    if node.operator in ("+", "*") and isinstance(node.right, tree.Number) and second:
+        return _with_literal(node.operator, left, node.right.value, combine)
     return left_in_place if first else right_in_place if second else general
+
+
+def _with_literal(symbol: str, left: Code, b: float, combine: Operation) -> Code:
+    if symbol == "+":
+        return lambda: a + b if type(a := left()) is float else combine(a, b)
+    return lambda: a * b if type(a := left()) is float else combine(a, b)
 
 
 def function_of_one(entry: Entry, argument: Code, series: bool) -> Code:
@@ -64,39 +80,111 @@ def function_of_one(entry: Entry, argument: Code, series: bool) -> Code:
 
     def apply() -> Any:
         value = argument()
-        if type(value) is float and math.isfinite(result := float(run(np.float64(value)))):
+        if type(value) is float and isfinite(result := float(run(np.float64(value)))):
             return result
         return call_elementwise(entry, [value], series)
 
     return apply
 
 
-def flat_position(indices: list[Code]) -> Callable[[Any], int]:
-    """Where `name(i)` or `name(i, j)` lies in an array read by rows, or -1 if anything is unusual."""
-    if len(indices) not in (1, 2):
-        return lambda _: -1
-    first, last = indices[0], indices[-1]
+def parameter(context: Context, name: str, general: Code) -> Code:
+    """A name that is a scalar parameter where it is first met is likely to stay one."""
 
-    def in_line(values: Any) -> int:
-        index, size = first(), values.size
-        is_plain = type(index) is float and 1 <= index <= size and len(values) in (size, 1)
-        return int(index) - 1 if is_plain else -1
+    def read() -> Any:
+        try:
+            slot = context.scope.parameters[name]  # type: ignore[union-attr]
+            return slot.objects[slot.key].value  # type: ignore[attr-defined]
+        except (AttributeError, KeyError):
+            return general()
 
-    def in_grid(values: Any) -> int:
-        row, column = first(), last()
-        if type(row) is not float or type(column) is not float or values.ndim != 2:
-            return -1
-        rows, columns = values.shape
-        is_inside = 1 <= row <= rows and 1 <= column <= columns
-        return (int(row) - 1) * int(columns) + int(column) - 1 if is_inside else -1
-
-    return in_line if len(indices) == 1 else in_grid
+    slot = context.scope.parameters.get(name) if context.scope else None
+    return read if slot and type(slot.get()) is Scalar else general
 
 
-def _place(node: tree.Node, variables: dict[str, Any]) -> tuple[dict[str, Any], str] | None:
-    """A dictionary and the key under which it holds the node's number."""
+def element(context: Context, name: str, indices: list[Place], series: bool, general: Code) -> Code:
+    """`name(i)` or `name(i, j)`. With `series`, the index of a series is a lag and no element."""
+    find, (rows, row_key), (columns, column_key) = context.find, indices[0], indices[-1]
+
+    def in_line() -> Any:
+        found: Any = find(name)
+        try:
+            if type(found) in _READABLE or (type(found) is Series and not series):
+                index, values = rows[row_key], found.values
+                if index >= 1.0 and len(values) in (values.size, 1):
+                    return values.item(floor(index) - 1)
+        except _UNUSUAL:
+            pass
+        return general()
+
+    def in_grid() -> Any:
+        try:
+            found: Any = find(name) if context.scope else context.workfiles[-1].active.objects[name]
+            if type(found) in _READABLE:
+                row, column = rows[row_key], _FROM_ZERO[columns[column_key]]
+                if row >= 1.0:
+                    return found.values.item(floor(row) - 1, column)
+        except _UNUSUAL:
+            pass
+        return general()
+
+    return {1: in_line, 2: in_grid}.get(len(indices), general)
+
+
+def element_assignment(
+    context: Context, name: str, indices: list[Place], value: Code, as_number: Callable[[Any], float], general: Code
+) -> Code:
+    """`as_number` is for any value but a finite number."""
+    find, (rows, row_key), (columns, column_key) = context.find, indices[0], indices[-1]
+
+    def in_line() -> Any:
+        found: Any = find(name)
+        try:
+            if type(found) in _SETTABLE or (type(found) is Series and found.link is None):
+                index, values = rows[row_key], found.values
+                if index >= 1.0 and len(values) in (values.size, 1):
+                    x = value()
+                    values.flat[floor(index) - 1] = x if type(x) is float and x - x == 0.0 else as_number(x)
+                    return None
+        except _UNUSUAL:
+            pass
+        return general()
+
+    def in_grid() -> Any:
+        try:
+            found: Any = find(name) if context.scope else context.workfiles[-1].active.objects[name]
+            if type(found) in _SETTABLE:
+                row, column = rows[row_key], _FROM_ZERO[columns[column_key]]
+                if row >= 1.0:
+                    x = value()
+                    x = x if type(x) is float and x - x == 0.0 else as_number(x)
+                    found.values[floor(row) - 1, column] = x
+                    return None
+        except _UNUSUAL:
+            pass
+        return general()
+
+    return {1: in_line, 2: in_grid}.get(len(indices), general)
+
+
+class _Computed:
+    """Stands in for the dictionary of a place, where the number must be worked out."""
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+
+    def __getitem__(self, key: str) -> Any:
+        return self.code()
+
+
+def places(nodes: tuple[tree.Node, ...], codes: list[Code], variables: dict[str, Any]) -> list[Place]:
+    """Of the indices in brackets. With none, a place that is empty."""
+    pairs = zip(nodes, codes, strict=True)
+    return [place_of(node, variables) or (_Computed(code), "") for node, code in pairs] or [({}, "")]
+
+
+def place_of(node: tree.Node, variables: dict[str, Any]) -> Place | None:
     if isinstance(node, tree.Variable) and node.name[0] == "!":
         return variables, node.name
-    if isinstance(node, tree.Number) and not math.isinf(node.value):
+    if isinstance(node, tree.Number) and isfinite(node.value):
         return {"": node.value}, ""
     return None

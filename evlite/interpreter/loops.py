@@ -58,7 +58,8 @@ def _numeric_loop(context: Context, header: str) -> Loop:
 
     def passes() -> Iterator[None]:
         value = place[key] = first
-        while value <= last if step > 0 else value >= last:
+        rises = step > 0
+        while value <= last if rises else value >= last:
             yield None
             value = place[key] = place[key] + step  # type: ignore[operator]
 

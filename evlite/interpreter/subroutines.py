@@ -6,9 +6,11 @@ import re
 from collections.abc import Callable, Iterable, Sized
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 from evlite.errors import EvliteError, did_you_mean, plural, with_article
 from evlite.interpreter.expressions import Code, Compiler, is_cell
+from evlite.interpreter.fast_arithmetic import place_of
 from evlite.language import tree
 from evlite.language.parser import parse_expression
 from evlite.language.words import split_commas
@@ -25,6 +27,7 @@ from evlite.workfile.page import WorkfileObject
 _HEADER = re.compile(r"(local\s+)?([\w$]+)\s*(?:\((.*)\))?", re.IGNORECASE)
 _CALL = re.compile(r"([\w$]+)\s*(?:\((.*)\))?")
 _PARAMETER = re.compile(r"(\w+)\s+([!%]?[\w$]+)")
+_VALUES = ("scalar", "string")
 
 
 @dataclass(frozen=True)
@@ -93,8 +96,30 @@ def _wrong_type(kind: str, node: tree.Node, value: Value) -> EvliteError:
 Writer = Callable[[float | str], None]
 
 
+class _Parameter:
+    """A parameter with its argument. `held` takes a number or string that is passed by value."""
+
+    def __init__(self, kind: str, name: str, argument: Argument) -> None:
+        self.kind, self.name, self.argument = kind, name, argument
+        self.held: Any = String() if kind == "string" else Scalar()
+        self.objects: dict[str, WorkfileObject] = {name: self.held}
+        self.slot = Slot(self.objects, name)
+        self.passed = self.held.value
+        self.write: Writer | None = None
+        self.hidden: float | str | None = None  # the variable that has the parameter's name
+        self.store: Any = {}  # with `key`, the argument's place, once it is known to have one
+        self.key = ""
+        self.shared: tuple[Slot, type] | None = None  # the page's object that was last passed, and its type
+
+    def write_back(self) -> None:
+        """The subroutine may have replaced or deleted the object that it was given."""
+        now, self.objects[self.name] = self.objects.get(self.name), self.held
+        if self.write and isinstance(now, Scalar | String):
+            self.write(now.value)
+
+
 class Frame:
-    """Binds the arguments of one call for the length of a `with` block.
+    """Binds the arguments of a call, while it runs. A loop uses the same frame on each pass.
 
     Objects are passed as slots. Numbers and strings are copied in and written back on return, which
     lets a `!x`, a scalar and a matrix element all stand for either spelling of a parameter.
@@ -102,61 +127,89 @@ class Frame:
 
     def __init__(self, context: Context, header: Header, arguments: list[Argument]) -> None:
         check_count(header, arguments)
-        self.context = context
-        self.scope = Scope({})
-        if header.is_local:
-            self.scope.own_objects = default_objects(len(context.page)) if context.workfiles else {}
-        self.variables: dict[str, float | str] = {}
-        self.returns: list[tuple[str, float | str, Writer]] = []  # (parameter, the value passed, writer)
-        for index, (kind, name) in enumerate(header.parameters):
-            try:
-                self._bind(kind, name, arguments[index])
-            except EvliteError as error:
-                problem = f"Argument {name} of {header.name.upper()}: {error.problem}"
-                raise type(error)(problem, error.hint) from None
+        self.context, self.header, self.is_local, self.scope = context, header, header.is_local, Scope({})
+        pairs = zip(header.parameters, arguments, strict=True)
+        self.parameters = [_Parameter(kind, name, argument) for (kind, name), argument in pairs]
+        self.variables = [each for each in self.parameters if each.name[0] in "!%" and each.kind in _VALUES]
+        self.outer_variables: dict[str, float | str] = {}
 
-    def __enter__(self) -> None:
-        context = self.context
-        self.outer_scope, self.outer_variables = context.scope, context.variables.copy()
-        context.variables.update(self.variables)
-        context.scope = self.scope
+    def call(self, run: Callable[[Any], None], body: object) -> None:
+        """Bind the arguments, `run(body)`, and write the results back."""
+        context, outer, scope = self.context, self.context.scope, self.scope
+        if self.is_local:
+            self._start_afresh()
+        for each in self.parameters:
+            if each.key in each.store:
+                each.passed = each.held.value = each.store[each.key]
+            else:
+                self._bind(each)
+        for each in self.variables:
+            each.hidden, context.variables[each.name] = context.variables.get(each.name), each.passed
+        context.scope = scope
+        try:
+            run(body)
+        finally:
+            context.scope = outer
+            if self.variables or self.is_local:
+                self._restore_variables()
+            for each in self.parameters:
+                if each.held.value is not each.passed or each.objects.get(each.name) is not each.held:
+                    each.write_back()
+            if scope.saved_sample is not None:
+                (page, sample), scope.saved_sample = scope.saved_sample, None
+                page.sample = sample if len(sample.dates) == len(page) else page.sample
 
-    def __exit__(self, *_: object) -> None:
-        results = [(self._current(name), passed, write) for name, passed, write in self.returns]
-        self.context.scope = self.outer_scope
-        self._restore_variables()
-        for value, passed, write in results:
-            if value is not None and value is not passed:
-                write(value)
-        if self.scope.saved_sample is not None:
-            page, sample = self.scope.saved_sample
-            page.sample = sample if len(sample.dates) == len(page) else page.sample
+    def _start_afresh(self) -> None:
+        context, scope = self.context, self.scope
+        scope.own_objects = default_objects(len(context.page)) if context.workfiles else {}
+        scope.parameters = {each.name: each.slot for each in self.parameters if each.name[0] not in "!%"}
+        self.outer_variables = context.variables.copy()
 
     def _restore_variables(self) -> None:
         """Those that parameters hid. After a local subroutine, all."""
-        variables, outer = self.context.variables, self.outer_variables
-        for name in self.variables if self.scope.own_objects is None else list(variables):
-            if name in outer:
-                variables[name] = outer[name]
-            else:
-                variables.pop(name, None)
+        variables = self.context.variables
+        for each in self.variables:
+            each.held.value = variables.pop(each.name, each.passed)
+            if each.hidden is not None:
+                variables[each.name] = each.hidden
+        if self.is_local:
+            variables.clear()
+            variables.update(self.outer_variables)
+            self.scope.own_objects = {}
 
-    def _bind(self, kind: str, name: str, argument: Argument) -> None:
-        node = argument.node
-        found = self.context.find(node.name) if isinstance(node, tree.Name) else None
-        if kind in ("scalar", "string") and (name[0] in "!%" or found is None or found.kind != kind):
-            self._bind_value(kind, name, argument)
-            return
+    def _bind(self, parameter: _Parameter) -> None:
+        context, kind, name = self.context, parameter.kind, parameter.name
+        if parameter.shared and context.scope is None and context.workfiles:
+            slot, known = parameter.shared
+            if slot.objects is context.workfiles[-1].active.objects and type(slot.get()) is known:
+                self.scope.parameters[name] = slot
+                return
+        parameter.shared = parameter.write = None
+        try:
+            node = parameter.argument.node
+            found = context.find(node.name) if type(node) is tree.Name else None
+            if kind in _VALUES and (name[0] in "!%" or found is None or found.kind != kind):
+                self._bind_value(parameter)
+            else:
+                self._bind_object(parameter, node, found)
+        except EvliteError as error:
+            problem = f"Argument {name} of {self.header.name.upper()}: {error.problem}"
+            raise type(error)(problem, error.hint) from None
+
+    def _bind_object(self, parameter: _Parameter, node: Any, found: WorkfileObject | None) -> None:
+        kind, name = parameter.kind, parameter.name
         if found is None:
             found = self._temporary(kind, node)
             slot = Slot({name: found}, name)
         else:
-            slot = self.context.slot(str(node))
+            slot = self.context.slot(node.name)
         if found.kind != kind and not (kind in MATRIX_KINDS.split() and isinstance(found, Matrix)):
             raise _wrong_type(kind, node, found)
         self.scope.parameters[name] = slot
-        if isinstance(found, Group) and self.scope.own_objects is not None:
+        if type(found) is Group and self.is_local:
             self._reveal_members(found)
+        elif type(node) is tree.Name and slot.key == node.name:
+            parameter.shared = slot, type(found)
 
     def _temporary(self, kind: str, node: tree.Node) -> WorkfileObject:
         if isinstance(node, tree.Name) and node.name[0] != "@" and node.name not in ("rnd", "nrnd"):
@@ -172,19 +225,18 @@ class Frame:
             if isinstance(node, tree.Name) and self.context.find(node.name) is not None:
                 self.scope.parameters.setdefault(node.name, self.context.slot(node.name))
 
-    def _bind_value(self, kind: str, name: str, argument: Argument) -> None:
-        value = argument.value()
-        if kind == "string":
+    def _bind_value(self, parameter: _Parameter) -> None:
+        node, value = parameter.argument.node, parameter.argument.value()
+        if parameter.kind == "string":
             value = to_string(value)
         elif type(value) is not float:
-            value = to_number(cell_number(value) if is_cell(self.context, argument.node) else value)
-        if name[0] in "!%":
-            self.variables[name] = value
-        else:
-            held = String(value) if kind == "string" else Scalar(value)
-            self.scope.parameters[name] = Slot({name: held}, name)
-        if write := self._writer(argument.node):
-            self.returns.append((name, value, write))
+            value = to_number(cell_number(value) if is_cell(self.context, node) else value)
+        elif place := place_of(node, self.context.variables):
+            parameter.store, parameter.key = place
+        parameter.passed = parameter.held.value = value
+        parameter.write = None if type(node) is tree.Binary else self._writer(node)
+        if parameter.name[0] not in "!%":
+            self.scope.parameters[parameter.name] = parameter.slot
 
     def _writer(self, node: tree.Node) -> Writer | None:
         context = self.context
@@ -198,9 +250,3 @@ class Frame:
             indices = [to_integer(context.evaluate(index)) for index in node.arguments]
             return partial(found.set_element, indices)
         return None
-
-    def _current(self, name: str) -> float | str | None:
-        if name[0] in "!%":
-            return self.context.variables.get(name)
-        held = self.scope.parameters[name].get()
-        return held.value if isinstance(held, Scalar | String) else None

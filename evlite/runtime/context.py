@@ -75,7 +75,7 @@ class Context(ABC):
         self.last_shown: Slot | None = None  # what `_this` is outside a program
         self.unanswered: Counter[str] = Counter()  # how often each dialog has kept its defaults
         self._warned: set[str] = set()
-        self._undo: list[tuple[Slot, WorkfileObject | None]] = []
+        self.undo: list[tuple[Slot, WorkfileObject | None]] = []  # never rebound, like `variables`
         self._conditions: set[str] = set()  # of the samples being worked out
 
     @abstractmethod
@@ -194,13 +194,18 @@ class Context(ABC):
         return Slot(self.page.objects, key)
 
     def find(self, name: str) -> WorkfileObject | None:
-        workfiles, scope, found = self.workfiles, self.scope, None
-        if scope is not None and (scope.own_objects is not None or name.lower() in scope.parameters):
+        # Loops live here, so a name in lower case that is there gets by without a slot.
+        scope, found = self.scope, None
+        if scope is not None and name in scope.parameters:
+            slot = scope.parameters[name]
+            found = slot.objects.get(slot.key)
+        elif scope is not None and scope.own_objects is not None:
+            found = scope.own_objects.get(name) or self.slot(name).get()
+        elif self.workfiles:
+            found = self.workfiles[-1].active.objects.get(name) or self.slot(name).get()
+        elif scope is not None and name.lower() in scope.parameters:
             found = self.slot(name).get()
-        elif workfiles:
-            found = workfiles[-1].active.objects.get(name)  # the common case, kept short for loops
-            found = self.slot(name).get() if found is None else found
-        if getattr(found, "link", None) is not None:
+        if found is not None and found.link is not None:
             self.refresh(name)
         return found
 
@@ -232,7 +237,7 @@ class Context(ABC):
         elif elsewhere := [page.name for page in self.workfile.pages if name.lower() in page.objects]:
             hint = f"It is on page {elsewhere[0]}: pageselect {elsewhere[0]}, or copy it here."
         else:
-            new = {slot.key for slot, old in self._undo if old is None}  # what this very statement declares
+            new = {slot.key for slot, old in self.undo if old is None}  # what this very statement declares
             hint = (
                 did_you_mean(name, set(self.page.objects) - new) or "Check the spelling, or create it first."
             )
@@ -242,7 +247,8 @@ class Context(ABC):
         """The names that fit a pattern with `*` and `?`, in order. A plain name is returned if it exists."""
         if not has_wildcard(pattern):
             return [pattern.lower()] if self.find(pattern) is not None else []
-        objects, key = self.slot(pattern)
+        slot = self.slot(pattern)
+        objects, key = slot.objects, slot.key
         prefix, fits = pattern[: len(pattern) - len(key)].lower(), wildcard(key).fullmatch
         return [prefix + name for name in sorted(objects) if fits(name)]
 
@@ -261,7 +267,7 @@ class Context(ABC):
 
     def put(self, slot: Slot, item: WorkfileObject | None) -> None:
         """Fill or empty a slot on any page. Undone if the statement goes on to fail."""
-        self._undo.append((slot, slot.get()))
+        self.undo.append((slot, slot.get()))
         _fill(slot, item)
 
     def existing(self, name: str, wanted: type[T]) -> T | None:
@@ -295,11 +301,11 @@ class Context(ABC):
             self.scope = scope
 
     def commit(self) -> None:
-        self._undo.clear()
+        self.undo.clear()
 
     def roll_back(self) -> None:
-        while self._undo:
-            _fill(*self._undo.pop())
+        while self.undo:
+            _fill(*self.undo.pop())
 
     # Samples
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from evlite.workfile.page import Page, WorkfileObject
 from evlite.workfile.sample import Sample
 
 
-class Slot(NamedTuple):
+@dataclass(slots=True)
+class Slot:
     """The place of a name, filled or not: a page's objects or a subroutine's own, and the key there."""
 
     objects: dict[str, WorkfileObject]
@@ -19,7 +19,7 @@ class Slot(NamedTuple):
         return self.objects.get(self.key)
 
 
-@dataclass
+@dataclass(slots=True)
 class Scope:
     """A running subroutine. Parameters are slots, so replacing one replaces the caller's object."""
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from evlite.errors import EvliteError, did_you_mean, with_article
 from evlite.workfile.calendar import Calendar
@@ -32,6 +32,7 @@ class WorkfileObject:
     kind: ClassVar[str] = ""
     default_view: ClassVar[str] = ""  # what `show` and `freeze` use; none for tables, graphs and text
 
+    link = cast(Any, None)  # a field only of series and alphas: see `objects.series.Link`
     # Display name, description, units and the like, by lower-case key.
     labels: dict[str, str] = field(default_factory=dict, kw_only=True)
 

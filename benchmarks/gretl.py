@@ -53,7 +53,7 @@ def is_installed() -> bool:
 
 def loop(setup: str, body: str, passes: int, repeat: int = 5) -> float:
     """The seconds that a pass takes, at best. Its counter is i."""
-    timed = f"set stopwatch\nloop i = 1..{passes} --quiet\n{body}\nendloop\nprintf \"%.9f\\n\", $stopwatch\n"
+    timed = f'set stopwatch\nloop i = 1..{passes} --quiet\n{body}\nendloop\nprintf "%.9f\\n", $stopwatch\n'
     with tempfile.TemporaryDirectory() as folder:
         script = Path(folder) / "loop.inp"
         script.write_text(f"set verbose off\n{setup}\n{timed * repeat}", encoding="utf-8")

@@ -65,7 +65,10 @@ def observations(context: Context, x: Value, sample: Node | None = None) -> Floa
         return group_data(context, x)[sample_mask(context, sample)].ravel(order="F")
     if isinstance(x, float) and not context.workfiles:
         return np.array([x])
-    return to_series(x, len(context.page)).values[sample_mask(context, sample)]
+    values = to_series(x, len(context.page)).values
+    if sample is None and (rows := context.short_sample()):
+        return values[rows][context.mask()[rows]]
+    return values[sample_mask(context, sample)]
 
 
 def one_of(text: str, choices: Collection[str], what: str) -> str:
@@ -92,7 +95,7 @@ def at_least(least: int, value: int, what: str) -> int:
 
 def as_numbers(x: Value) -> tuple[Value, list[str] | None]:
     """An alpha or svector as positions among its ordered strings, and those. Anything else as it is."""
-    if not isinstance(x, Alpha | SVector):
+    if not isinstance(x, (Alpha, SVector)):
         return x, None
     levels, (positions,) = coded(x.values)
     return (Series if isinstance(x, Alpha) else Vector)(positions), levels

@@ -28,7 +28,7 @@ def difference(context: Context, x: Series, order: int = 1, season: int = 0) -> 
     """The difference of a given order, (1-L)^order, times (1-L^season) if a season is given."""
     shift = context.page.calendar.shift
     terms = [weight * shift(x.values, -lag) for lag, weight in difference_weights(order, season).items()]
-    return Series(np.sum(terms, axis=0))
+    return Series(np.add.reduce(terms))
 
 
 @function("dlog", "@dlog", example="100*dlog(gdp)", window=True)

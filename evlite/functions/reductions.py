@@ -16,7 +16,14 @@ from evlite.numerics.arrays import Floats
 
 
 def count(x: Floats) -> Any:
+    if x.ndim == 1:
+        return np.float64(len(x) - np.count_nonzero(np.isnan(x)))
     return np.sum(~np.isnan(x), axis=-1, dtype=float)
+
+
+def _sum(x: Floats) -> Any:
+    """Most of the time of `np.nansum` on one short series would go on its preparations."""
+    return np.add.reduce(np.where(np.isnan(x), 0.0, x)) if x.ndim == 1 else np.nansum(x, axis=-1)
 
 
 def missing(x: Floats) -> Any:
@@ -24,7 +31,7 @@ def missing(x: Floats) -> Any:
 
 
 def total(x: Floats) -> Any:
-    return np.where(count(x) > 0, np.nansum(x, axis=-1), np.nan)
+    return np.where(count(x) > 0, _sum(x), np.nan)
 
 
 def product(x: Floats) -> Any:
@@ -32,7 +39,7 @@ def product(x: Floats) -> Any:
 
 
 def mean(x: Floats) -> Any:
-    return np.nansum(x, axis=-1) / count(x)
+    return _sum(x) / count(x)
 
 
 def geometric_mean(x: Floats) -> Any:

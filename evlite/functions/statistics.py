@@ -50,7 +50,13 @@ def _declare_summary(stem: str, statistic: Statistic) -> None:
         if stem in reductions.POSITIONS
         else note
     )
-    register(f"@{stem}", run, f"The {statistic.what}, of {_SCOPE} {note}", "x")
+    register(
+        f"@{stem}",
+        run,
+        f"The {statistic.what}, of {_SCOPE} {note}",
+        "x",
+        summarises=stem in reductions.OF_ONE,
+    )
 
 
 def _declare_trend(stem: str, statistic: Statistic) -> None:
@@ -157,9 +163,8 @@ def _declare_loss(name: str, what: str, loss: Callable[[Floats, Floats], Any]) -
     def run(context: Context, x: Data, y: Data, sample: Node | None = None) -> float:
         return loss(*_pair(context, x, y, sample))
 
-    register(
-        name, run, f"{what}, over the observations of the sample where both have a value.", "forecast, y"
-    )
+    text = f"{what}, over the observations of the sample where both have a value."
+    register(name, run, text, "forecast, y", summarises=True)
 
 
 def _root_mean_square(x: Floats) -> Any:

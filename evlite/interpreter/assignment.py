@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
 from evlite.interpreter import fast_arithmetic
-from evlite.interpreter.expressions import Code, Compiler, is_cell, with_today
+from evlite.interpreter.expressions import Code, is_cell, with_today
 from evlite.interpreter.recursion import Recursion
+from evlite.interpreter.rows import PageCompiler
 from evlite.language import tree
 from evlite.language.formula import dependent_name, growth_written_out, solve
 from evlite.language.tree import Node
 from evlite.objects.group import Group
-from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Sym, Vector
+from evlite.objects.matrix import Coef, Matrix, RowVector, SVector, Vector
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import Table
@@ -31,13 +34,13 @@ from evlite.objects.values import (
 )
 from evlite.runtime.context import Context, Value
 from evlite.workfile.frequency import PER_YEAR
-from evlite.workfile.page import WorkfileObject
+from evlite.workfile.page import RESERVED_NAMES, WorkfileObject
 
 
 class _RightSide:
     """Only the target's type tells how to read the expression, so each reading compiles on first use."""
 
-    def __init__(self, compiler: Compiler, expression: Node) -> None:
+    def __init__(self, compiler: PageCompiler, expression: Node) -> None:
         self.compiler = compiler
         self.expression = expression
 
@@ -53,8 +56,22 @@ class _RightSide:
     def as_series(self) -> Code:
         return self.compiler.code(self.expression, True)
 
+    @cached_property
+    def on_rows(self) -> Callable[[slice], Value]:
+        return self.compiler.on_rows(self.expression)
 
-def compile_assignment(compiler: Compiler, target_text: str, expression_text: str) -> Code:
+    @cached_property
+    def names(self) -> set[str]:
+        """Those that may be objects."""
+        names = {node.name for node in tree.walk(self.expression) if isinstance(node, tree.Name)}
+        return {name for name in names if name[0] != "@" and (name == "resid" or name not in RESERVED_NAMES)}
+
+    def in_sample(self, rows: slice | None) -> Value:
+        """On the rows of a short sample, or else on all."""
+        return self.as_series() if rows is None else self.on_rows(rows)
+
+
+def compile_assignment(compiler: PageCompiler, target_text: str, expression_text: str) -> Code:
     target, expression = compiler.parse(target_text), compiler.parse(expression_text)
     if isinstance(target, tree.Variable):
         return _variable_assignment(compiler, target.name, expression)
@@ -64,10 +81,14 @@ def compile_assignment(compiler: Compiler, target_text: str, expression_text: st
     if isinstance(target, tree.Apply) and tree.applied_name(target) == name:
         return _element_assignment(compiler, name, target.arguments, right)
 
+    solutions: dict[Node, _RightSide] = {}
+
     def assign_formula() -> None:
         left = growth_written_out(target, PER_YEAR.get(context.page.calendar.frequency))
         solved = solve(left, expression, name, context.number)
-        _assign_column(context, context.get_as(name, Series), solved, compiler.code(solved, True))
+        if solved not in solutions:
+            solutions[solved] = _RightSide(compiler, solved)
+        _assign_column(context, context.get_as(name, Series), solutions[solved])
 
     return assign_formula
 
@@ -79,7 +100,7 @@ def _as_number(context: Context, expression: Node, result: Value) -> float:
     return result if math.isfinite(result) else math.nan
 
 
-def _variable_assignment(compiler: Compiler, name: str, expression: Node) -> Code:
+def _variable_assignment(compiler: PageCompiler, name: str, expression: Node) -> Code:
     variables, as_number = compiler.context.variables, partial(_as_number, compiler.context, expression)
     value = compiler.code(with_today(expression) if name[0] == "%" else expression, False)
 
@@ -119,7 +140,7 @@ def _assign_object(context: Context, name: str, target: WorkfileObject | None, r
     elif isinstance(target, String):
         target.value = _string(right.text())
     elif isinstance(target, Column):
-        _assign_column(context, target, right.expression, right.as_series)
+        _assign_column(context, target, right)
     elif isinstance(target, Matrix):
         _assign_matrix(context, name, target, right.value())
     else:
@@ -130,33 +151,32 @@ def _assign_new(context: Context, name: str, right: _RightSide) -> None:
     """As in EViews, an undeclared name becomes a series, or an alpha if it is given strings."""
     target: Column = Series.missing(len(context.page))
     context.store(name, target)
-    if tree.Name(name) in tree.walk(right.expression):
-        _assign_column(context, target, right.expression, right.as_series)
-        return
-    value = right.as_series()
+    value = None if name in right.names else right.in_sample(context.short_sample())
     if type(value) is str or isinstance(value, Alpha):
         target = Alpha.missing(len(context.page))
         context.store(name, target)
-    _assign_column(context, target, right.expression, lambda: value)
+    _assign_column(context, target, right, value)
 
 
-def _assign_column(context: Context, target: Column, expression: Node, code: Code) -> None:
+def _assign_column(context: Context, target: Column, right: _RightSide, value: Value | None = None) -> None:
+    """`value` is the right side's, if that is worked out already."""
     target.check_editable()
-    length = len(context.page)
-    if len(target.values) != length:
+    if len(target.values) != len(context.page):
         raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
+    short, mask = context.short_sample(), context.mask()
+    rows = short or slice(0, len(mask))
 
-    def evaluate() -> Column:
-        result = code()
+    def evaluate() -> NDArray[Any]:
+        result, length = right.in_sample(short) if value is None else value, rows.stop - rows.start
         if isinstance(target, Series):
-            return to_series(result, length)
-        return result if isinstance(result, Alpha) else Alpha(np.full(length, _text(result), dtype=object))
+            return to_series(result, length).values
+        return result.values if isinstance(result, Alpha) else np.full(length, _text(result), dtype=object)
 
-    mask, recursion = context.mask(), Recursion(context, target)
-    if recursion.reads_past(expression):
-        recursion.run(expression, mask, evaluate)
+    reads_itself = target in map(context.find, right.names)
+    if reads_itself and (recursion := Recursion(context, target, rows)).reads_past(right.expression):
+        recursion.run(right.expression, mask, evaluate)
     else:
-        np.copyto(target.values, evaluate().values, where=mask)
+        np.copyto(target.values[rows], evaluate(), where=mask[rows])
     context.touch(target)
 
 
@@ -191,7 +211,9 @@ def _assign_whole(context: Context, name: str, target: WorkfileObject, value: Va
         raise EvliteError(f"Cannot assign {describe(value)} to the {target.kind} {name.upper()}.")
 
 
-def _element_assignment(compiler: Compiler, name: str, nodes: tuple[Node, ...], right: _RightSide) -> Code:
+def _element_assignment(
+    compiler: PageCompiler, name: str, nodes: tuple[Node, ...], right: _RightSide
+) -> Code:
     context, indices = compiler.context, [compiler.code(node, False) for node in nodes]
 
     def assign() -> None:

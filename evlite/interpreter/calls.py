@@ -25,9 +25,10 @@ from typing import Any
 import numpy as np
 
 from evlite.errors import EvliteError, plural
-from evlite.objects.matrix import Grid, SVector
+from evlite.objects.matrix import SVector
 from evlite.objects.series import Alpha, Column
 from evlite.objects.values import (
+    ARRAYS,
     array_operands,
     describe,
     shaped_like,
@@ -43,6 +44,7 @@ from evlite.runtime.registry import Entry
 from evlite.workfile.page import WorkfileObject
 
 READ_AS_SERIES = ("Series", "Data")
+_AS_GIVEN = ("Value", "Data", "Node")
 _ONE_AT_A_TIME: dict[str, Callable[[Value], Any]] = {
     "float": to_number,
     "int": to_integer,
@@ -134,7 +136,7 @@ def call_elementwise(entry: Entry, values: list[Value], forgiving: bool) -> Valu
 def _elementwise_operand(entry: Entry, value: Value) -> Any:
     if entry.takes_strings and type(value) is str:
         return np.array(value, dtype=object)
-    if isinstance(value, Column | Grid) and (entry.takes_strings or not isinstance(value, Alpha | SVector)):
+    if isinstance(value, ARRAYS) and (entry.takes_strings or not isinstance(value, (Alpha, SVector))):
         return value.values
     return np.float64(to_number(value))
 
@@ -143,15 +145,16 @@ def call_typed(
     context: Context, entry: Entry, leading: list[Any], kinds: list[str], values: list[Any]
 ) -> Value:
     """`leading` are the supplied parameters and, for a member, its object."""
-    mapped = [
-        index
-        for index, value in enumerate(values)
-        if kinds[index] in _ONE_AT_A_TIME and isinstance(value, Column | Grid) and value.values.size != 1
-    ]
-    arguments = [
-        value if index in mapped else _converted(context, entry, kinds[index], index, value)
-        for index, value in enumerate(values)
-    ]
+    arguments: list[Any] = []
+    mapped = []
+    for value in values:
+        kind = kinds[len(arguments)]
+        if kind == "Series" or (kind not in _AS_GIVEN and kind != type(value).__name__):
+            if kind in _ONE_AT_A_TIME and isinstance(value, ARRAYS) and value.values.size != 1:
+                mapped.append(len(arguments))
+            else:
+                value = _converted(context, entry, kind, len(arguments), value)
+        arguments.append(value)
     if mapped:
         return _mapped(entry, leading, kinds, arguments, mapped)
     return _result(entry.run(*leading, *arguments))
@@ -160,15 +163,13 @@ def call_typed(
 def _converted(context: Context, entry: Entry, kind: str, index: int, value: Any) -> Any:
     try:
         if kind in _ONE_AT_A_TIME:
-            single = isinstance(value, Column | Grid)
+            single = isinstance(value, ARRAYS)
             return _ONE_AT_A_TIME[kind](value.values.item() if single else value)
         if kind == "Series":
             return to_series(value, len(context.page))
         if kind == "Matrix":
             return to_matrix(context, value)
-        if kind in ("Value", "Data", "Node") or any(
-            base.__name__ in kind.split(" | ") for base in type(value).__mro__
-        ):
+        if any(base.__name__ in kind.split(" | ") for base in type(value).__mro__):
             return value
         raise EvliteError(f"A {kind.lower().replace(' | ', ' or ')} is needed here, not {describe(value)}.")
     except EvliteError as error:
@@ -204,9 +205,9 @@ def _mapped(
 
 
 def _result(result: Any) -> Any:
-    if isinstance(result, Column | Grid) and result.values.dtype != object:
-        result.values = without_infinities(np.asarray(result.values, dtype=float))
-    if isinstance(result, str | WorkfileObject):
+    if isinstance(result, (str, WorkfileObject)):
+        if isinstance(result, ARRAYS) and not result.values.dtype.hasobject:
+            result.values = without_infinities(np.asarray(result.values, dtype=float))
         return result
     number = float(result)
     return number if math.isfinite(number) else math.nan

@@ -12,8 +12,9 @@ from evlite.interpreter import subroutines
 from evlite.interpreter.assignment import compile_assignment
 from evlite.interpreter.conditions import compile_test
 from evlite.interpreter.dispatch import compile_statement
-from evlite.interpreter.expressions import CACHE_SIZE, Code, Compiler
+from evlite.interpreter.expressions import CACHE_SIZE, Code
 from evlite.interpreter.loops import Loop, start_loop
+from evlite.interpreter.rows import PageCompiler
 from evlite.language import substitution
 from evlite.language.blocks import Block, Program
 from evlite.language.source import Line
@@ -60,7 +61,7 @@ class Subroutine:
 
 
 class Runner:
-    def __init__(self, compiler: Compiler) -> None:
+    def __init__(self, compiler: PageCompiler) -> None:
         self.compiler = compiler
         self.context = compiler.context
         self.subroutines: dict[str, Subroutine] = {}

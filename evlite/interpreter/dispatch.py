@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
 
 from evlite.commands.addins import find_addin
@@ -12,11 +11,13 @@ from evlite.commands.printing import present
 from evlite.commands.program import parse_invocation
 from evlite.errors import EvliteError, UnsupportedError
 from evlite.interpreter.assignment import compile_assignment
-from evlite.interpreter.expressions import Code, Compiler
+from evlite.interpreter.expressions import Code
+from evlite.interpreter.rows import PageCompiler
 from evlite.language.statements import Assignment, Command, parse_proc, parse_statement
 from evlite.language.substitution import substitute
 from evlite.language.words import split_commas, split_equation, split_terms
 from evlite.objects.group import Group, checked_list
+from evlite.objects.matrix import MATRIX_KINDS
 from evlite.objects.scalar import Scalar, String
 from evlite.objects.values import to_integer
 from evlite.runtime import registry, vocabulary
@@ -37,6 +38,9 @@ FROM_OTHER_LANGUAGES = {
     "then": "then belongs on the line of its if.",
     "call": "Write: call name(argument, argument)",
     "include": "include stands on a line of its own, followed by a file's name.",
+}
+_KEPT_IF_REDECLARED = {"genr": "series"} | {
+    kind: kind for kind in ("series", "alpha", "scalar", "string", *MATRIX_KINDS.split())
 }
 _SPACED_COMMAND = re.compile(r"\w+\s+(?=[-+*/^]|==|\([^=]*\)\s*[^\s=])")
 _SPACED_PROC = re.compile(r"(?P<name>[\w$]+)\s+\.?\s*(?P<proc>\w+)(?=[\s(])")
@@ -73,6 +77,8 @@ def declared_proc(entry: Entry, command: Command, is_object: Callable[[str], obj
 
 
 def _asks_to_print(command: Command) -> bool:
+    if "(" not in command.tail:
+        return False
     options = (parse_proc(command.arguments) or command).options  # `equation e.ls(p) y c`
     return "p" in map(str.lower, split_commas(options))
 
@@ -82,7 +88,7 @@ def is_dialog(text: str) -> bool:
     return text[:3].lower() == "@ui" and not split_equation(text)
 
 
-def compile_statement(compiler: Compiler, text: str) -> Code:
+def compile_statement(compiler: PageCompiler, text: str) -> Code:
     if is_dialog(text):
         return compiler.code(text, False)
     statement = read_statement(text, compiler.context.find)
@@ -96,6 +102,25 @@ def compile_statement(compiler: Compiler, text: str) -> Code:
         shown = action(context.interactive or context.printer.prints_all)
         if shown is not None:
             present(context, shown, statement.owner, printed=prints)
+
+    is_plain = not (statement.owner or statement.options) and statement.name in _KEPT_IF_REDECLARED
+    sides = split_equation(statement.arguments) if is_plain else None
+    return _redeclaration(compiler, statement.name, sides, run) if sides and sides[0].isidentifier() else run
+
+
+def _redeclaration(compiler: PageCompiler, command: str, sides: tuple[str, str], general: Code) -> Code:
+    """Loops write `scalar a = ...` on every pass. Once the object is there, that is an assignment."""
+    find, name, kind = compiler.context.find, sides[0].lower(), _KEPT_IF_REDECLARED[command]
+    assign: Code | None = None
+
+    def run() -> None:
+        nonlocal assign
+        found = find(name)
+        if found is None or found.kind != kind:
+            general()
+        else:
+            assign = assign or compile_assignment(compiler, *sides)
+            assign()
 
     return run
 
@@ -183,11 +208,12 @@ def _proc_action(context: Context, command: Command) -> Action:
 def _run_on(context: Context, owner: WorkfileObject, call: Call) -> WorkfileObject | None:
     """A group's views read its members, which are the page's names whatever a parameter is called."""
     reads_members = isinstance(owner, Group) and call.entry.kind == "view" and "group" in call.entry.owners
+    run: Callable[..., WorkfileObject | None] = call.entry.run
     if reads_members:
         call.raw = context.with_true_names(call.raw)
-    with context.true_names() if reads_members else nullcontext():
-        shown: WorkfileObject | None = call.entry.run(context, owner, call)
-    return shown
+        with context.true_names():
+            return run(context, owner, call)
+    return run(context, owner, call)
 
 
 def _owner_name(context: Context, owner: str) -> str:

@@ -51,7 +51,18 @@ class Compiler:
             code = self._cache[expression, series] = self._compile(node, series)
         return code
 
+    def function_in(self, node: Node) -> Entry | None:
+        """The function that a node calls, unless only the workfile can tell."""
+        if isinstance(node, tree.Name):
+            is_function = node.name[0] == "@" or node.name in ("rnd", "nrnd")
+            return registry.lookup("function", node.name) if is_function else None
+        name = tree.applied_name(node)
+        is_function = name[:1] == "@" or (name in RESERVED_NAMES and name not in ("c", "resid"))
+        return registry.lookup("function", name) if is_function else None
+
     def _compile(self, node: Node, series: bool) -> Code:
+        if entry := self.function_in(node):
+            return self._function(entry, node.arguments if isinstance(node, tree.Apply) else (), series)
         match node:
             case tree.Number(value) | tree.Text(value):
                 constant = math.nan if value == math.inf else value
@@ -103,8 +114,6 @@ class Compiler:
     def _name(self, name: str, series: bool) -> Code:
         if name == "na":
             return lambda: math.nan
-        if name[0] == "@" or name in ("rnd", "nrnd"):
-            return self._function(registry.lookup("function", name), (), series)
         if name.startswith("::"):
             raise unsupported(
                 f"{name}, a name in the default database,", "Import the data into the workfile."
@@ -149,12 +158,14 @@ class Compiler:
         symbol = node.operator
 
         def resolved(side: Node, value: Value, other: Value) -> Value:
-            if isinstance(other, Matrix) and isinstance(value, Series | Group) and other.values.size > 1:
+            if isinstance(other, Matrix) and isinstance(value, (Series, Group)) and other.values.size > 1:
                 return value if series else to_matrix(self.context, value)
             is_numeric = isinstance(value, str) and (symbol in "-*/^" or isinstance(other, float))
             return cell_number(value) if is_numeric and is_cell(self.context, side) else value
 
         def combine(a: Value, b: Value) -> Value:
+            if (result := operators.on_series(symbol, a, b)) is not None:
+                return result
             return operators.combine(symbol, resolved(node.left, a, b), resolved(node.right, b, a))
 
         return combine
@@ -186,8 +197,6 @@ class Compiler:
 
     def _apply(self, target: Node, arguments: tuple[Node, ...], series: bool) -> Code:
         name = target.name if isinstance(target, tree.Name) else ""
-        if name.startswith("@") or (name in RESERVED_NAMES and name not in ("c", "resid")):
-            return self._function(registry.lookup("function", name), arguments, series)
         indices = [self._compile(argument, False) for argument in arguments]
         if not name:
             value = self._compile(target, series)
@@ -242,20 +251,20 @@ class Compiler:
             return lambda: self._shift(whole(), to_integer(lag()))
         kinds = calls.signature(entry).kinds(entry, len(arguments))
         codes = self._arguments(kinds, arguments, series)
-        if entry.elementwise and len(codes) == 1 and not entry.takes_strings:
-            return fast_arithmetic.function_of_one(entry, codes[0], series)
         if entry.elementwise:
-            return lambda: calls.call_elementwise(entry, [code() for code in codes], series)
-        return lambda: calls.call_typed(
-            self.context, entry, self._supplied(entry, series), kinds, [code() for code in codes]
-        )
+            return fast_arithmetic.elementwise(entry, codes, series)
+        context, supplied = self.context, self._supplied(entry, series)
+        return lambda: calls.call_typed(context, entry, supplied(), kinds, [code() for code in codes])
 
-    def _supplied(self, entry: Entry, series: bool) -> list[Any]:
-        context = self.context
-        return [
-            context if kind == "Context" else len(context.page) if series and context.workfiles else None
-            for kind in calls.signature(entry).supplied
-        ]
+    def _supplied(self, entry: Entry, series: bool) -> Callable[[], list[Any]]:
+        kinds = calls.signature(entry).supplied
+        fixed = [self.context if kind == "Context" else None for kind in kinds]
+        if series and "Draws" in kinds:
+            return lambda: [each or self._draws() for each in fixed]
+        return lambda: fixed
+
+    def _draws(self) -> int | None:
+        return len(self.context.page) if self.context.workfiles else None
 
     def _member(self, owner: Node, name: str, arguments: tuple[Node, ...], series: bool) -> Code:
         value = (
@@ -282,10 +291,10 @@ class Compiler:
         # A member without parameters may still be indexed: eq.@coefs(2).
         indexed = bool(arguments) and not calls.signature(entry).written
         kinds = ["int"] * len(arguments) if indexed else calls.signature(entry).kinds(entry, len(arguments))
-        codes = self._arguments(kinds, arguments, False)
+        codes, supplied = self._arguments(kinds, arguments, False), self._supplied(entry, series)
 
         def read(owner: WorkfileObject) -> Value:
-            leading, values = [*self._supplied(entry, series), owner], [code() for code in codes]
+            leading, values = [*supplied(), owner], [code() for code in codes]
             if not indexed:
                 return calls.call_typed(self.context, entry, leading, kinds, values)
             whole = calls.call_typed(self.context, entry, leading, [], [])

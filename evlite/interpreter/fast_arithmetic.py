@@ -7,7 +7,7 @@ call: it is read in place. Anything unusual, such as a variable that is not set,
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import floor, isfinite
+from math import ceil, floor, fmod, isfinite, trunc
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,16 @@ _READABLE = _SETTABLE | {Sym}
 _FROM_ZERO = {column + 1.0: column for column in range(4096)}  # quicker than rounding
 # A name or variable that is not there, or an index that is no number or is out of range.
 _UNUSUAL = (LookupError, TypeError, OverflowError, ValueError)
+
+# The functions that loops use most and numpy is slowest at, on so many finite numbers.
+PLAIN_FUNCTIONS: dict[tuple[str, int], Callable[..., float]] = {
+    ("@mod", 2): lambda x, y: fmod(x, y) if y else 0.0,
+    ("@floor", 1): lambda x: float(floor(x)),
+    ("@ceiling", 1): lambda x: float(ceil(x)),
+    ("@round", 1): lambda x: float(trunc(x) + trunc(2 * (x - trunc(x)))),
+    ("@recode", 3): lambda condition, x, y: x if condition else y,
+    ("@isna", 1): lambda x: 0.0,
+}
 
 
 def binary(
@@ -74,17 +84,24 @@ def _with_literal(symbol: str, left: Code, b: float, combine: Operation) -> Code
     return lambda: a * b if type(a := left()) is float else combine(a, b)
 
 
-def function_of_one(entry: Entry, argument: Code, series: bool) -> Code:
-    """An elementwise function, which on a plain number needs none of the handling of arrays."""
-    run = entry.run
+def elementwise(entry: Entry, arguments: list[Code], series: bool) -> Code:
+    """An elementwise function, which on finite numbers needs none of the handling of arrays."""
+    run, plain = entry.run, PLAIN_FUNCTIONS.get((entry.name, len(arguments)))
+    first, on_number = arguments[0], plain or (lambda x: float(run(np.float64(x))))
 
-    def apply() -> Any:
-        value = argument()
-        if type(value) is float and isfinite(result := float(run(np.float64(value)))):
+    def of_one() -> Any:
+        value = first()
+        if type(value) is float and isfinite(value) and isfinite(result := on_number(value)):
             return result
         return call_elementwise(entry, [value], series)
 
-    return apply
+    def of_several() -> Any:
+        values = [argument() for argument in arguments]
+        if plain and set(map(type, values)) == {float} and isfinite(sum(values)):
+            return plain(*values)
+        return call_elementwise(entry, values, series)
+
+    return of_one if len(arguments) == 1 and (plain or not entry.takes_strings) else of_several
 
 
 def parameter(context: Context, name: str, general: Code) -> Code:
@@ -131,7 +148,12 @@ def element(context: Context, name: str, indices: list[Place], series: bool, gen
 
 
 def element_assignment(
-    context: Context, name: str, indices: list[Place], value: Code, as_number: Callable[[Any], float], general: Code
+    context: Context,
+    name: str,
+    indices: list[Place],
+    value: Code,
+    as_number: Callable[[Any], float],
+    general: Code,
 ) -> Code:
     """`as_number` is for any value but a finite number."""
     find, (rows, row_key), (columns, column_key) = context.find, indices[0], indices[-1]

@@ -12,7 +12,8 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.interpreter import dispatch
 from evlite.interpreter.control import Runner, as_user_error
-from evlite.interpreter.expressions import Code, Compiler
+from evlite.interpreter.expressions import Code
+from evlite.interpreter.rows import PageCompiler
 from evlite.language.blocks import parse_program
 from evlite.language.encoding import program_doubt
 from evlite.language.source import program_lines, read_program
@@ -47,7 +48,7 @@ class _PrintingRunner(Runner):
 class Interpreter(Context):
     def __init__(self, console: Console, seed: int | None = None, allow_shell: bool = False) -> None:
         super().__init__(console, seed, allow_shell)
-        self.compiler = Compiler(self)
+        self.compiler = PageCompiler(self)
         self.runner: Runner = _PrintingRunner(self)
 
     def evaluate(self, expression: str | Node, *, series: bool = False) -> Value:
@@ -83,7 +84,12 @@ class Interpreter(Context):
         return to_string(self.evaluate(expression))
 
     def series(self, expression: str | Node) -> Floats:
-        return to_series(self.evaluate(expression, series=True), len(self.page)).values
+        return to_series(self.compiler.code(expression, True)(), len(self.page)).values
+
+    def series_on(self, expression: str | Node, rows: slice) -> Floats:
+        if not self.page.calendar.is_short(rows):
+            return self.series(expression)[rows]
+        return to_series(self.compiler.on_rows(expression)(rows), rows.stop - rows.start).values
 
     def execute(self, statement: str) -> None:
         dispatch.compile_statement(self.compiler, statement)()

@@ -13,13 +13,23 @@ from evlite.errors import EvliteError
 from evlite.language.collation import coded
 from evlite.language.tree import COMPARISONS, number_text
 from evlite.objects.matrix import Grid, Matrix, SVector, check_size
-from evlite.objects.series import Alpha, Column
+from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import CellText
-from evlite.objects.values import array_operands, check_length, describe, matrix_of, shaped_like, to_number
+from evlite.objects.values import (
+    ARRAYS,
+    array_operands,
+    check_length,
+    describe,
+    matrix_of,
+    shaped_like,
+    to_number,
+    without_infinities,
+)
 from evlite.runtime.context import Value
 from evlite.runtime.numbers import read_number
 
 NA = math.nan
+_OPERANDS = (float, str, *ARRAYS)
 
 _PLAIN: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -80,10 +90,13 @@ def forgiving(symbol: str) -> Callable[[float, float], float]:
 
 def combine(symbol: str, a: Value, b: Value) -> Value:
     """`a symbol b`, for operands that are not both plain numbers."""
+    if type(a) is str and type(b) is str and symbol in ("+", "=", "<>"):  # what loops over lists do
+        check_length(len(a) + len(b) if symbol == "+" else 0)
+        return a + b if symbol == "+" else float(_PLAIN[symbol](a, b))
     a, b = _cells_resolved(symbol, a, b)
     if isinstance(a, float) and isinstance(b, float):
         return ON_NUMBERS[symbol](a, b)
-    if not (isinstance(a, float | str | Column | Grid) and isinstance(b, float | str | Column | Grid)):
+    if not (isinstance(a, _OPERANDS) and isinstance(b, _OPERANDS)):
         raise _mismatch(symbol, a, b)
     if _is_text(a) or _is_text(b):
         return _combine_text(symbol, a, b)
@@ -92,15 +105,26 @@ def combine(symbol: str, a: Value, b: Value) -> Value:
         return matrix_of(a.values @ b.values)
     if isinstance(a, Matrix) or isinstance(b, Matrix):
         a, b = _matrix_operands(symbol, a, b)
-    result = _combine_arrays(symbol, _raw(a), _raw(b), array_operands([a, b]))
+    arrays = array_operands([a, b])
+    result = shaped_like(_on_arrays(symbol, _raw(a), _raw(b)), arrays)
     if symbol in COMPARISONS and isinstance(result, Matrix):  # matrices compare as wholes
         return float(result.values.min())
     return result
 
 
+def on_series(symbol: str, a: Any, b: Any) -> Series | None:
+    """What `combine` gives for the commonest operands, a series with a number or another. Or else None."""
+    x, y = a.values if type(a) is Series else a, b.values if type(b) is Series else b
+    if (type(x) is float) == (type(y) is float):
+        is_plain = type(a) is type(b) is Series and len(x) == len(y)
+    else:
+        is_plain = type(a) is Series or type(b) is Series
+    return Series(without_infinities(_on_arrays(symbol, x, y))) if is_plain else None
+
+
 def is_missing(value: Value) -> Value:
     """`value = na`, with the literal NA."""
-    if isinstance(value, Column | Grid):
+    if isinstance(value, ARRAYS):
         result = shaped_like(value.values == "" if _is_text(value) else np.isnan(value.values), [value])
         return float(result.values.min()) if isinstance(result, Matrix) else result
     if isinstance(value, str) and not isinstance(value, CellText):
@@ -116,11 +140,11 @@ def _cells_resolved(symbol: str, a: Value, b: Value) -> tuple[Value, Value]:
 
 
 def _is_text(value: Value) -> bool:
-    return isinstance(value, str | Alpha | SVector)
+    return isinstance(value, (str, Alpha, SVector))
 
 
 def _raw(value: Value) -> Any:
-    return value.values if isinstance(value, Column | Grid) else value
+    return value.values if isinstance(value, ARRAYS) else value
 
 
 def _combine_text(symbol: str, a: Value, b: Value) -> Value:
@@ -175,11 +199,10 @@ def _matrix_operands(symbol: str, a: Value, b: Value) -> tuple[Value, Value]:
     return a, b
 
 
-def _combine_arrays(symbol: str, a: Any, b: Any, arrays: list[Column | Grid]) -> Value:
+def _on_arrays(symbol: str, a: Any, b: Any) -> Any:
     result = _PLAIN[symbol](a, b)
-    if symbol not in "+-*/":  # these would lose an NA: NA^0 is 1, and NA > 0 is false
-        result = np.where(np.isnan(a) | np.isnan(b), NA, result)
-    return shaped_like(result, arrays)
+    # The others would lose an NA: NA^0 is 1, and NA > 0 is false.
+    return result if symbol in "+-*/" else np.where(np.isnan(a) | np.isnan(b), NA, result)
 
 
 def _mismatch(symbol: str, a: Value, b: Value) -> EvliteError:

@@ -62,6 +62,8 @@ def growth_written_out(node: Node, year: int | None) -> Node:
 
 def dependent_name(target: Node) -> str:
     """The first name in the left side of an assignment: the series that it sets."""
+    if isinstance(target, Name) and target.name[0] != "@":
+        return target.name
     functions = {
         id(node.target) for node in tree.walk(target) if isinstance(node, Apply) and _is_function(node)
     }

@@ -11,9 +11,18 @@ from typing import Any
 from evlite.errors import EvliteError, shorten
 from evlite.language import tree
 from evlite.language.tree import Binary, Node
+from evlite.language.words import STRING
 
 # Every later stage recurses over the tree, so its depth is bounded once, here.
 DEEPEST_EXPRESSION = 1500
+
+_LONGEST_SHAPE = 300
+# The grammar's words, in its order of priority. Numbers and the names of objects are captured.
+_TOKEN = re.compile(
+    rf"{STRING}|(?:and|or|not|to|\d+[qms:]\d+)\b|\.[@a-z]\w*|@\w+|[!%][\w$]+"
+    r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)|(?P<name>[\w$]+)",
+    re.IGNORECASE,
+)
 
 
 class _Builder(threading.local):
@@ -110,6 +119,30 @@ def as_condition(text: str) -> Node:
 
 @lru_cache(maxsize=8192)
 def parse_with_warnings(text: str) -> tuple[Node, tuple[str, ...]]:
+    """A loop writes `x1 + 1`, `x2 + 2` and so on. They have one shape, which is parsed once and filled in."""
+    leaves: dict[str, Node] = {}
+
+    def blank(token: re.Match[str]) -> str:
+        if token.lastgroup is None:
+            return token[0]
+        key = f"${len(leaves)}"
+        leaves[key] = (
+            tree.Number(float(token[0])) if token.lastgroup == "number" else tree.Name(token[0].lower())
+        )
+        return f" {key} "
+
+    if len(text) > _LONGEST_SHAPE or not text.isascii() or "::" in text or "\\" in text:
+        return parse_afresh(text)
+    try:
+        shape, warnings = _parsed_shape(_TOKEN.sub(blank, text))
+    except EvliteError:
+        return parse_afresh(text)  # whose error points into the real text
+    return tree.rewrite(
+        shape, lambda node: leaves.get(node.name) if type(node) is tree.Name else None
+    ), warnings
+
+
+def parse_afresh(text: str) -> tuple[Node, tuple[str, ...]]:
     from lark.exceptions import UnexpectedInput
 
     _builder.start_expression()
@@ -120,6 +153,9 @@ def parse_with_warnings(text: str) -> tuple[Node, tuple[str, ...]]:
     if len(text) > DEEPEST_EXPRESSION:
         _check_depth(node)
     return node, tuple(_builder.warnings)
+
+
+_parsed_shape = lru_cache(maxsize=1024)(parse_afresh)
 
 
 def _check_depth(node: Node) -> None:

@@ -38,7 +38,7 @@ def expand(text: str, variables: Variables, object_text: Callable[[str], str]) -
         name = match.group(1)
         if name is None or name[0].isdigit():  # `x^{2}` in a title names nothing
             return match.group()
-        name = _GLUED.sub(glued, name)
+        name = _GLUED.sub(glued, name) if "!" in name[1:] else name
         return variable_text(name, variables) if name[0] in "!%" else object_text(name)
 
     def glued(match: re.Match[str]) -> str:
@@ -91,6 +91,8 @@ def undefined_variable(name: str, variables: Variables) -> EvliteError:
 
 def _defined_prefix(name: str, variables: Variables) -> str:
     lower = name.lower()
+    if lower in variables:
+        return lower
     return next((lower[:end] for end in range(min(len(name), 300), 1, -1) if lower[:end] in variables), "")
 
 

@@ -109,16 +109,16 @@ def is_logical(node: Node) -> bool:
 
 
 def children(node: Node) -> tuple[Node, ...]:
-    match node:
-        case Unary(_, operand) | Shift(operand, _) | Member(operand, _):
-            return (operand,)
-        case Binary(_, left, right):
-            return (left, right)
-        case Apply(target, arguments):
-            return (target, *arguments)
-        case Special(_, parts):
-            return parts
-    return ()
+    # Tests of type, since a match statement is several times slower and every walk comes here.
+    if type(node) is Binary:
+        return (node.left, node.right)
+    if type(node) is Apply:
+        return (node.target, *node.arguments)
+    if type(node) is Unary or type(node) is Shift:
+        return (node.operand,)
+    if type(node) is Member:
+        return (node.owner,)
+    return node.parts if type(node) is Special else ()
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -135,14 +135,16 @@ def rewrite(node: Node, replace: Callable[[Node], Node | None]) -> Node:
     replacement = replace(node)
     if replacement is not None:
         return replacement
-    parts = tuple(rewrite(child, replace) for child in children(node))
+    if not (parts := children(node)):
+        return node
+    parts = tuple([rewrite(child, replace) for child in parts])
+    if type(node) is Binary:
+        return Binary(node.operator, *parts)
     match node:
-        case Unary(operator, _):
-            return Unary(operator, parts[0])
-        case Binary(operator, _, _):
-            return Binary(operator, *parts)
         case Apply():
             return Apply(parts[0], parts[1:])
+        case Unary(operator, _):
+            return Unary(operator, parts[0])
         case Member(_, name):
             return Member(parts[0], name)
         case Shift(_, periods):

@@ -12,6 +12,7 @@ from evlite.language.tree import quote
 STRING = r'"(?:[^"]|"")*"'
 _QUOTED = re.compile(STRING)
 _PIECES = re.compile(STRING + r'|\s+|[^\s"()\[\]{},=]+|.')
+_ENCLOSING = re.compile(r'["(\[{]')
 _LAST_NAME = re.compile(r"(?<![\w$@.!])[A-Za-z_][\w$]*$")
 _LAG = re.compile(r"\(\s*(-\s*\d+|(-?\d+\s+)?to\s+-?\d+)\s*\)", re.IGNORECASE)
 _NEW_TERM = re.compile(r"(?!(and|or)\b)[a-z_@]", re.IGNORECASE)
@@ -35,6 +36,8 @@ def top_level(text: str) -> Iterator[tuple[int, str]]:
 
 def split_words(text: str) -> list[str]:
     """Split at blanks: `a (b + c) "d e"` is three words. Quotes stay on."""
+    if not _ENCLOSING.search(text):
+        return text.split()
     words, start = [], 0
     for position, piece in top_level(text):
         if piece.isspace():
@@ -58,7 +61,7 @@ def split_terms(text: str) -> list[str]:
     terms: list[str] = []
     previous = ""
     for word in (part for whole in split_words(text) for part in _unglued(whole)):
-        after_operator = previous == "*" or previous.endswith(tuple("+-/^=<>"))
+        after_operator = previous == "*" or previous.endswith(("+", "-", "/", "^", "=", "<", ">"))
         is_operator = word in ("+", "-", "*") or word[0] in "/^=<>"
         if terms and (after_operator or is_operator or _is_bracket_of(previous, word)):
             terms[-1] += word
@@ -70,6 +73,8 @@ def split_terms(text: str) -> list[str]:
 
 def _unglued(word: str) -> list[str]:
     """`log(x)log(y)` is two terms, since no expression has a name straight after a bracket."""
+    if ")" not in word[:-1]:
+        return [word]
     cuts = [at + 1 for at, piece in top_level(word) if piece == ")" and _NEW_TERM.match(word, at + 1)]
     return [word[start:end] for start, end in pairwise([0, *cuts, len(word)])]
 
@@ -102,11 +107,15 @@ def take_brackets(text: str) -> tuple[str, str] | None:
 
 def split_keyword(text: str, keyword: str) -> tuple[str, str] | None:
     """The text before and after the first `keyword` that stands as a word outside strings."""
-    pattern = rf"{STRING}|(?<![\w$@!%])({re.escape(keyword)})(?![\w${{])"
-    for match in re.finditer(pattern, text, re.IGNORECASE):
+    for match in _keyword_pattern(keyword).finditer(text):
         if match.group(1):
             return text[: match.start()].strip(), text[match.end() :].strip()
     return None
+
+
+@lru_cache(maxsize=64)
+def _keyword_pattern(keyword: str) -> re.Pattern[str]:
+    return re.compile(rf"{STRING}|(?<![\w$@!%])({re.escape(keyword)})(?![\w${{])", re.IGNORECASE)
 
 
 def unquote(text: str) -> str:

@@ -61,7 +61,7 @@ class Grid(WorkfileObject):
     def resized(self, shape: tuple[int, int]) -> NDArray[Any]:
         """The values in another shape: what overlaps is kept, and the rest is 0 or empty."""
         values = np.full(shape, "" if self.values.dtype == object else 0.0, dtype=self.values.dtype)
-        rows, columns = np.minimum(shape, self.values.shape)
+        rows, columns = map(min, shape, self.values.shape)
         values[:rows, :columns] = self.values[:rows, :columns]
         return values
 

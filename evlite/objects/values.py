@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, shorten, with_article
 from evlite.numerics.arrays import Floats
-from evlite.objects.group import Group, data_matrix
+from evlite.objects.group import Group
 from evlite.objects.matrix import Coef, Grid, Matrix, RowVector, SVector, Sym, Vector
 from evlite.objects.series import Alpha, Column, Series
 from evlite.objects.table import CellText
@@ -27,6 +27,7 @@ Data = Value
 # generated, or None in a scalar expression.
 Draws = int | None
 
+ARRAYS = (Column, Grid)  # a tuple, since `Column | Grid` would be built anew for each test
 LONGEST_STRING = 100_000_000
 
 
@@ -78,13 +79,15 @@ def to_string(value: Value) -> str:
     raise EvliteError(f"A string is needed here, not {describe(value)}.", hint)
 
 
+def check_on_page(column: Column, length: int) -> None:
+    if len(column.values) != length:
+        raise EvliteError("The series belongs to a page of another length.", "Copy it to this page first.")
+
+
 def to_series(value: Value, length: int) -> Series:
     """A number becomes a constant series."""
     if isinstance(value, Series):
-        if len(value.values) != length:
-            raise EvliteError(
-                "The series belongs to a page of another length.", "Copy it to this page first."
-            )
+        check_on_page(value, length)
         return value
     if isinstance(value, Grid) and value.values.size > 1:
         raise EvliteError(f"A series is needed here, not {describe(value)}.", "Convert it with mtos(v, x).")
@@ -98,12 +101,13 @@ def to_matrix(context: Context, value: Value) -> Matrix:
     if isinstance(value, Matrix):
         return value
     if isinstance(value, Series) or (isinstance(value, Group) and value.members):
-        data = (
-            data_matrix(context, value.members)
-            if isinstance(value, Group)
-            else to_series(value, len(context.page)).values[:, None]
-        )
-        data = data[context.mask() & ~np.isnan(data).any(axis=1)]
+        rows = context.rows()
+        if isinstance(value, Group):
+            with context.true_names():
+                data = np.column_stack([context.series_at(member, rows) for member in value.members])
+        else:
+            data = to_series(value, len(context.page)).values[rows, None]
+        data = data[~np.isnan(data).any(axis=1)]
         if not len(data):
             raise EvliteError(
                 "The sample holds no observation with data.", "Check the sample, and look for NAs."
@@ -123,7 +127,7 @@ def cell_number(value: Value) -> Value:
 
 def without_infinities(values: Floats) -> Floats:
     infinite = np.isinf(values)
-    return np.where(infinite, np.nan, values) if infinite.any() else values
+    return np.where(infinite, np.nan, values) if np.count_nonzero(infinite) else values
 
 
 def matrix_of(values: Floats) -> Matrix:
@@ -151,7 +155,7 @@ def shaped_like(values: NDArray[Any], operands: list[Column | Grid]) -> Value:
 
 def array_operands(values: list[Value]) -> list[Column | Grid]:
     """The series and matrices among some operands, which must all have one shape."""
-    arrays = [value for value in values if isinstance(value, Column | Grid)]
+    arrays = [value for value in values if isinstance(value, ARRAYS)]
     for other in arrays[1:]:
         if other.values.shape != arrays[0].values.shape:
             mixed = isinstance(other, Column) != isinstance(arrays[0], Column)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from evlite.errors import EvliteError, did_you_mean, unsupported
@@ -44,6 +45,7 @@ def options_and_arguments(
     return ("", command.tail) if is_expression and command.arguments else (command.options, command.arguments)
 
 
+@lru_cache(maxsize=1024)
 def parse_options(text: str, entry: Entry) -> Options:
     given, positional, warnings = {}, [], []
     for item in filter(None, split_commas(text)):
@@ -126,11 +128,12 @@ class Call:
 
     def flag(self, *names: str) -> bool:
         """Whether any of these options without a value was given."""
-        return any(name in self.options.given for name in names)
+        return not self.options.given.keys().isdisjoint(names)
 
     def option(self, *names: str, default: str = "") -> str:
         """The value of the first `name=` that was given. Names come without the `=`."""
-        return next((self.options.given[f"{n}="] for n in names if f"{n}=" in self.options.given), default)
+        given = self.options.given
+        return next((given[f"{n}="] for n in names if f"{n}=" in given), default) if given else default
 
     def choice(self, name: str, choices: Sequence[str], default: str = "") -> str:
         """The lower-case value of `name=`, which must be one of `choices`. The first is the default."""

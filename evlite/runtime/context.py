@@ -15,6 +15,7 @@ from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, did_you_mean, with_article
 from evlite.language import paths
@@ -28,6 +29,7 @@ from evlite.runtime.records import AddIns, Log, Printer
 from evlite.runtime.records import ErrorCount as ErrorCount
 from evlite.runtime.records import ProgramRun as ProgramRun
 from evlite.runtime.scope import Scope, Slot
+from evlite.workfile.calendar import LONG_PAGE
 from evlite.workfile.page import Page, Workfile, WorkfileObject, check_name
 from evlite.workfile.sample import Sample, parse_pairs
 
@@ -93,6 +95,17 @@ class Context(ABC):
         """The values over the page's whole range. The array may be an object's own: do not write to it."""
 
     @abstractmethod
+    def series_on(self, expression: str | Node, rows: slice) -> Floats:
+        """The same for a run of rows. On a long page, only those are worked out."""
+
+    def series_at(self, expression: str | Node, rows: NDArray[np.intp]) -> Floats:
+        """A copy of the values at some rows, which may have any shape."""
+        if len(self.page) <= LONG_PAGE or not rows.size:
+            return self.series(expression)[rows]
+        first = int(rows.min())
+        return self.series_on(expression, slice(first, int(rows.max()) + 1))[rows - first]
+
+    @abstractmethod
     def execute(self, statement: str) -> None:
         """Run one statement as part of the current one."""
 
@@ -135,7 +148,7 @@ class Context(ABC):
 
     @property
     def page(self) -> Page:
-        return self.workfile.active
+        return (self.workfiles[-1] if self.workfiles else self.workfile).active
 
     def activate(self, workfile: Workfile) -> None:
         self.workfiles = [other for other in self.workfiles if other is not workfile] + [workfile]
@@ -323,7 +336,7 @@ class Context(ABC):
             )
         else:
             sample = self.page.sample
-        return replace(sample, condition=self.with_true_names(condition))
+        return sample.where(condition and self.with_true_names(condition))
 
     def _string_contents(self, name: re.Match[str]) -> str:
         """A string object may stand for a date."""
@@ -339,10 +352,24 @@ class Context(ABC):
         self._conditions.add(sample.condition)
         try:
             with self.sampled(sample), self.true_names():
-                condition = self.series(as_condition(sample.condition))
+                condition = self.series_on(as_condition(sample.condition), sample.span)
         finally:
             self._conditions.remove(sample.condition)
-        return sample.dates & (np.nan_to_num(condition) != 0)
+        mask = np.zeros(len(sample.dates), dtype=bool)
+        mask[sample.span] = sample.dates[sample.span] & (np.abs(condition) > 0)  # which NA is not
+        return mask
+
+    def rows(self) -> NDArray[np.intp]:
+        """The observations of the current sample, counted from 0."""
+        span = self.page.sample.span
+        rows = self.mask()[span].nonzero()[0]
+        return rows + span.start if span.start else rows
+
+    def short_sample(self) -> slice | None:
+        """The rows that the current sample spans, if they are a small part of a long page."""
+        page = self.page
+        is_short = len(page.calendar.periods) > LONG_PAGE and page.calendar.is_short(page.sample.span)
+        return page.sample.span if is_short else None
 
     @contextmanager
     def sampled(self, sample: Sample) -> Iterator[None]:

@@ -57,6 +57,8 @@ def format_number(value: float, spec: str = "g.10") -> str:
 
 def fixed(value: float, decimals: int) -> str:
     """Exact halves round away from zero, as in EViews: 5.25 is 5.3, where Python gives 5.2."""
+    if value * 2.0 ** (decimals + 1) % 1:  # then it is no exact half
+        return f"{value:.{decimals}f}"
     return f"{_EXACT.quantize(Decimal(value), Decimal(1).scaleb(-decimals)):f}"
 
 

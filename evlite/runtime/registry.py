@@ -64,7 +64,10 @@ class Entry:
     # The error when an elementwise function of a scalar is undefined. Without one the result is NA.
     domain_error: str = ""
     # A function that reads earlier observations of its argument, which makes `x = f(x)` recursive.
+    # It reads no further either way than a year and its numbers together, and its series come first.
     window: bool = False
+    # A statistic that gives the same for a series as for a vector of its observations in the sample.
+    summarises: bool = False
 
     @property
     def name(self) -> str:

@@ -22,6 +22,7 @@ from evlite.workfile.frequency import (
 )
 
 MOST_OBSERVATIONS = 120_000_000
+LONG_PAGE = 2000  # below this, work on all the rows costs little more than work on some
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,10 @@ class Calendar:
         cuts = [] if self.sections is None else (np.flatnonzero(np.diff(self.sections)) + 1).tolist()
         return list(zip([0, *cuts], [*cuts, len(self)], strict=True))
 
+    def is_short(self, rows: slice) -> bool:
+        """Whether these rows are so few that it pays to leave the rest of the page alone."""
+        return self.sections is None and 0 < 2 * (rows.stop - rows.start) <= len(self.periods) - LONG_PAGE
+
     def date_label(self, row: int) -> str:
         return period_label(self.frequency, int(self.periods[row]))
 
@@ -153,6 +158,8 @@ class Calendar:
         """`result[i] = values[i + periods]`: missing beyond the range and across cross-sections."""
         if periods == 0:
             return values
+        if self.sections is None and len(values) == len(self.periods):
+            return stretch(values, periods, len(values) + periods)
         result = np.full(len(values), "" if values.dtype == object else np.nan, dtype=values.dtype)
         for start, stop in self.section_bounds:
             if 0 < periods < stop - start:
@@ -160,6 +167,17 @@ class Calendar:
             elif 0 < -periods < stop - start:
                 result[start - periods : stop] = values[start : stop + periods]
         return result
+
+
+def stretch(values: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
+    """`values[start:stop]`, missing beyond either end. It may share their memory."""
+    if start >= 0 and stop <= len(values):
+        return values[start:stop]
+    result = np.full(stop - start, "" if values.dtype == object else np.nan, dtype=values.dtype)
+    first, last = max(start, 0), min(stop, len(values))
+    if first < last:
+        result[first - start : last - start] = values[first:last]
+    return result
 
 
 def check_length(count: int) -> None:

@@ -18,6 +18,7 @@ RESERVED_NAMES = frozenset(
     "nrnd or pdl resid rnd sar sin sma sqr then".split()
 )
 LONGEST_NAME = 300
+_NAME = re.compile(r"(?!\d)[\w$]+")
 OBJECT_TYPES: dict[str, type[WorkfileObject]] = {}
 
 
@@ -91,7 +92,7 @@ class Page:
         return {name: item for name, item in self.unloaded.items() if name not in self.objects}
 
     def __len__(self) -> int:
-        return len(self.calendar)
+        return len(self.calendar.periods)
 
 
 @dataclass(eq=False)
@@ -147,7 +148,7 @@ def check_name(name: str) -> None:
         raise EvliteError(f"{name.upper()} is a reserved name.", f"Choose another, such as {name}1.")
     if name[:1] in ("%", '"'):
         raise EvliteError(f"{name} is a string, not a name.", "To use a string as a name, write {%x}.")
-    if not re.fullmatch(r"(?!\d)[\w$]+", name) or len(name) > LONGEST_NAME:
+    if not _NAME.fullmatch(name) or len(name) > LONGEST_NAME:
         raise EvliteError(
             f'"{name[:LONGEST_NAME]}" is not a valid name.',
             f"A name is up to {LONGEST_NAME} letters, digits and underscores, with no digit first.",

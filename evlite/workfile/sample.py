@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ _RANGE_ENDS = ("@first", "@last", "@firstmin", "@firstmax", "@lastmin", "@lastma
 # A date in words is one term once its blanks, commas and dashes have become slashes.
 _IN_WORDS = re.compile(r'"([\w\s,/-]*[A-Za-z]{3}[\w\s,/-]*)"')
 _ENDPOINT = re.compile(r"(@\w+|\d{4}-\d\d-\d\d|\d{4}-\d\d(?![\d*/])|[^-+]+)(.*)")
+_PLAIN_OFFSET = re.compile(r"(?:[-+][0-9]{1,12}){0,99}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,24 @@ class Sample:
     def text(self) -> str:
         return f"{self.pairs} if {self.condition}" if self.condition else self.pairs
 
+    @cached_property
+    def span(self) -> slice:
+        """From the first row inside the pairs to the last."""
+        return slice(int(self.dates.argmax()), len(self.dates) - int(self.dates[::-1].argmax()))
+
+    def where(self, condition: str) -> Sample:
+        """The same dates under another condition."""
+        return (
+            self if condition == self.condition else _spanning(self.span, self.dates, self.pairs, condition)
+        )
+
+
+def _spanning(span: slice, dates: Mask, pairs: str, condition: str = "") -> Sample:
+    """A sample that need not search a long page for its ends."""
+    sample = Sample(dates, pairs, condition)
+    vars(sample)["span"] = span
+    return sample
+
 
 def parse_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -> Sample:
     """Read `1990q1 @last-4 ...`. `number` evaluates an offset. Dates beyond the range are cut to it."""
@@ -58,7 +77,7 @@ def parse_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -
             "Give dates in pairs: smpl 1990 2000. For one period, repeat its date.",
         )
     dates = np.zeros(len(calendar), dtype=bool)
-    labels = []
+    ends: list[int] = []
     for first_word, last_word in zip(words[::2], words[1::2], strict=True):
         first = _position(first_word, calendar, number, end=False)
         last = _position(last_word, calendar, number, end=True)
@@ -69,10 +88,16 @@ def parse_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -
                 f"The sample {first_word} {last_word} holds no observation.",
                 f"Its start cannot be after its end, and the workfile range is {calendar.range_text}.",
             )
-        dates |= (calendar.positions >= first) & (calendar.positions <= last)
-        ends = (max(earliest, 0), min(latest, len(calendar.grid) - 1))
-        labels += [period_label(calendar.frequency, int(calendar.grid[end])) for end in ends]
-    return Sample(dates, " ".join(labels))
+        start, stop = max(earliest, 0), min(latest + 1, len(calendar.grid))
+        if calendar.sections is None:
+            dates[start:stop] = True
+        else:
+            dates |= (calendar.positions >= first) & (calendar.positions <= last)
+        ends += start, stop - 1
+    pairs = " ".join([period_label(calendar.frequency, calendar.grid.item(end)) for end in ends])
+    if calendar.sections is None:
+        return _spanning(slice(min(ends), max(ends) + 1), dates, pairs)
+    return Sample(dates, pairs)
 
 
 def parse_endpoint(
@@ -102,7 +127,9 @@ def runs(mask: Mask) -> list[tuple[int, int]]:
 @lru_cache(maxsize=256)
 def _endpoints(text: str) -> list[str]:
     words: list[str] = []
-    for term in split_terms(_without_outer_quotes(_IN_WORDS.sub(_as_one_word, text))):
+    for term in split_terms(
+        _without_outer_quotes(_IN_WORDS.sub(_as_one_word, text)) if '"' in text else text
+    ):
         if term[0] in "+-" and words:  # `@last -4`
             words[-1] += term
         else:
@@ -135,10 +162,12 @@ def _position(word: str, calendar: Calendar, number: Callable[[str], float], *, 
         return _range_end(date.lower(), calendar) + steps
     if not calendar.is_dated:  # the offset is part of the observation number
         return calendar.position(str(int(date) + steps), end=end)
-    period, (first, last) = calendar.periods_covered(date)[end], calendar.grid[[0, -1]].tolist()
-    if steps and period > last:  # beyond the range an offset counts regular periods
+    if not steps:
+        return calendar.position(date, end=end)
+    period, first, last = calendar.periods_covered(date)[end], calendar.grid.item(0), calendar.grid.item(-1)
+    if period > last:  # beyond the range an offset counts regular periods
         return len(calendar.grid) - 1 + steps_between(calendar.frequency, last, period) + steps
-    if steps and period < first:
+    if period < first:
         return steps - steps_between(calendar.frequency, period, first)
     return calendar.position(date, end=end) + steps
 
@@ -148,13 +177,17 @@ def _date_and_offset(word: str, calendar: Calendar, number: Callable[[str], floa
     date, offset = match.groups() if match else (word, "")
     if not calendar.is_dated and not re.fullmatch(r"@(first|last)(min|max)?|\d{1,15}", date, re.IGNORECASE):
         date, offset = "0", f"+{word}"  # an undated page takes any expression
-    steps = number("0" + offset) if offset else 0.0
+    if _PLAIN_OFFSET.fullmatch(offset):  # a loop writes a new one on each pass, which needs no parser
+        return date, sum(map(int, re.findall(r"[-+]\d+", offset))) if offset else 0
+    steps = number("0" + offset)
     if not abs(steps) < 1e15:
         raise EvliteError(f"The offset in {word} is NA.")
     return date, int(steps)
 
 
 def _range_end(keyword: str, calendar: Calendar) -> Any:
+    if calendar.sections is None:
+        return 0 if keyword.startswith("@first") else len(calendar) - 1
     bounds = calendar.section_bounds
     ends = calendar.positions[[start if keyword.startswith("@first") else stop - 1 for start, stop in bounds]]
     if keyword.endswith(("min", "max")) or len(bounds) == 1:

@@ -95,7 +95,7 @@ def parse_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -
             dates |= (calendar.positions >= first) & (calendar.positions <= last)
         ends += start, stop - 1
     pairs = " ".join([period_label(calendar.frequency, calendar.grid.item(end)) for end in ends])
-    if calendar.sections is None:
+    if ends and calendar.sections is None:
         return _spanning(slice(min(ends), max(ends) + 1), dates, pairs)
     return Sample(dates, pairs)
 

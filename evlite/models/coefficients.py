@@ -61,6 +61,14 @@ def write_values(context: Context, names: Sequence[str], values: Floats) -> None
         vector.set_element(index, value)
 
 
+def differences(function: Callable[[Floats], Floats], values: Floats, scales: Floats | None = None) -> Floats:
+    """(n, k): the derivatives of a function with n values, by central differences on some scales."""
+    steps = RELATIVE_STEP * np.fmax(np.abs(values), SMALLEST_SCALE if scales is None else scales)
+    return np.column_stack([function(values + step) - function(values - step) for step in np.diag(steps)]) / (
+        2 * steps
+    )
+
+
 @lru_cache(maxsize=256)
 def _translated(node: Node, coefficients: tuple[Node, ...]) -> tuple[Translator, int] | None:
     """With the register of the result. None if a coefficient stands inside something that the tape lacks."""
@@ -126,15 +134,10 @@ class Formula:
     def jacobian(self, values: Floats) -> Floats:
         """(n, k)."""
         if self._taped is None:
-            return np.column_stack([self._difference(values, index) for index in range(len(values))])
+            return differences(self.value, values)
         tape, data = self._taped[0].tape, [self.evaluate(part) for part in self.data_parts or [tree.ZERO]]
         run = tape.run(dict(enumerate(values)) | dict(zip(tape.inputs, data, strict=False)))
         slopes = np.empty((len(data[0]), len(values)))
         for index, column in enumerate(run.derivatives(self._taped[1])):
             slopes[:, index] = column
         return np.where(np.isfinite(slopes), slopes, np.nan)
-
-    def _difference(self, values: Floats, index: int) -> Floats:
-        step = np.zeros(len(values))
-        step[index] = RELATIVE_STEP * max(abs(values[index]), SMALLEST_SCALE)
-        return (self.value(values + step) - self.value(values - step)) / (2 * step[index])

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evlite.models.coefficients import RELATIVE_STEP, SMALLEST_SCALE
+from evlite.models.named_series import free_names
 from evlite.numerics.arrays import Floats
 from evlite.objects.graph import Graph, Panel, observations
 from evlite.objects.group import store_group
@@ -32,7 +30,7 @@ class Derivatives(NamedTuple):
     def store(self, call: Call, stem: str) -> None:
         """As series, under the names given or else numbered."""
         context, wanted = call.context, len(self.names)
-        names = call.words or free_names(context, stem, wanted)
+        names = call.words or free_names(context, [stem] * wanted)
         if len(names) != wanted:
             raise call.usage_error(f"{call.entry.name} needs {wanted} names, one for each coefficient.")
         for name, column in zip(names, self.values.T, strict=True):
@@ -60,22 +58,9 @@ class Derivatives(NamedTuple):
         return table
 
 
-def free_names(context: Context, stem: str, wanted: int) -> list[str]:
-    names = (f"{stem}{number:02}" for number in count(1))
-    return list(islice((name for name in names if context.find(name) is None), wanted))
-
-
 def series_graph(context: Context, rows: NDArray[np.intp], lines: dict[str, Floats]) -> Graph:
     """A panel for each line, which has a value for each of the rows."""
     panels = [Panel(observations(context.page.calendar, rows)) for _ in lines]
     for panel, (label, values) in zip(panels, lines.items(), strict=True):
         panel.line(values, label)
     return Graph(panels)
-
-
-def differences(function: Callable[[Floats], Floats], values: Floats, scales: Floats | None = None) -> Floats:
-    """(n, k): the derivatives of a function with n values, by central differences on some scales."""
-    steps = RELATIVE_STEP * np.fmax(np.abs(values), SMALLEST_SCALE if scales is None else scales)
-    return np.column_stack([function(values + step) - function(values - step) for step in np.diag(steps)]) / (
-        2 * steps
-    )

@@ -1,10 +1,11 @@
-"""What an equation or a logl tells of an estimation from many starts."""
+"""What a model tells of an estimation from many starts."""
 
 from __future__ import annotations
 
-from evlite.models.equation.equation import Equation
+from typing import Protocol
+
+from evlite.models.estimates import ESTIMATED_KINDS, Estimated
 from evlite.models.likelihood.optima import optima_table, starts_matrix
-from evlite.models.logl.logl import Logl
 from evlite.numerics.arrays import Floats
 from evlite.objects.matrix import Matrix
 from evlite.objects.table import Table
@@ -14,24 +15,23 @@ from evlite.runtime.registry import member, view
 from evlite.statistics.headings import PRINT_OPTION
 
 
-def _rows(model: Equation | Logl) -> Floats | None:
-    return model.estimated.starts if isinstance(model, Logl) else model.estimated.results.starts
+class Searched(Estimated, Protocol):
+    def starts(self) -> Floats | None:
+        """See `likelihood.optima`."""
 
 
-@member("equation logl", "@starts")
-def starts(model: Equation | Logl) -> Matrix:
-    """After starts=, a row for each start, as for an sspace."""
-    return starts_matrix(_rows(model), model.estimates().names)
+@member(ESTIMATED_KINDS, "@starts")
+def starts(model: Searched) -> Matrix:
+    """After `starts=`, a row for each start: the log likelihood, 1 if it converged, the iterations,
+    the number of its optimum, the k starting values, and the k estimates."""
+    return starts_matrix(model.starts(), model.estimates().names)
 
 
-@view(
-    "equation logl",
-    "optima",
-    syntax="name.optima",
-    example="equation many.ls(starts=5) y c ma(1)\nmany.optima",
-    options=PRINT_OPTION,
-)
-def optima(context: Context, model: Equation | Logl, call: Call) -> Table:
-    """After starts=: each distinct optimum, best first, and how many starts reached it."""
+@view(ESTIMATED_KINDS, "optima", syntax="name.optima", example="ss.optima", options=PRINT_OPTION)
+def optima(context: Context, model: Searched, call: Call) -> Table:
+    """After `starts=`: each distinct optimum, best first, and how many starts reached it.
+
+    Optima are told apart by their log likelihood. Frozen, the best is in row 3.
+    """
     call.expect_no_arguments()
-    return optima_table(_rows(model), model.estimates().names)
+    return optima_table(model.starts(), model.estimates().names)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 from evlite.errors import EvliteError, unsupported
@@ -153,3 +153,11 @@ class Translator:
     def _defined(self, name: str, arguments: tuple[Node, ...]) -> int:
         given: dict[Node, Node] = dict(zip(_ARGUMENTS, arguments, strict=False))
         return self.register(tree.rewrite(parse_expression(_DEFINED[name]), given.get))
+
+
+def joined(terms: Sequence[Node], join: Callable[[Node, Node], Node] | None = None) -> Node:
+    """A balanced tree of sums, or of another operation. It stays shallow with hundreds of terms."""
+    if not (half := len(terms) // 2):
+        return terms[0] if terms else tree.ZERO
+    first, second = joined(terms[:half], join), joined(terms[half:], join)
+    return join(first, second) if join else Binary("+", first, second)

@@ -12,12 +12,13 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.models.equation.binding import gathered
 from evlite.models.equation.equation import Equation
-from evlite.models.equation.forecaster import Forecaster, Request, holding
+from evlite.models.equation.forecaster import Forecaster, Request
 from evlite.models.equation.methods.estimator import estimate_on, within
 from evlite.models.equation.output import add_fit
 from evlite.models.equation.parser import regressor_list
 from evlite.models.equation.regression import Observations, Rows, check_size, regress
 from evlite.models.equation.specification import CONSTANT
+from evlite.models.named_series import standing_in
 from evlite.numerics.arrays import Floats
 from evlite.numerics.criteria import Criteria, information_criteria
 from evlite.numerics.regression.least_squares import independent_columns
@@ -162,7 +163,7 @@ def _differenced(call: Call, level: str) -> str:
     if level.startswith("LOG("):
         forms[1:] = f"D{level}", f"D{level[:-1]},2)"
     for form in forms[:most]:
-        with holding(call.context, "_$tested", call.context.series(form)):
+        with standing_in(call.context, {"_$tested": Series(call.context.series(form))}):
             test = call.context.view_of("_$tested.uroot(kpss)")
         assert isinstance(test, Table)
         if not float(test.cells[7, 5]) > float(test.cells[critical_row, 5]):

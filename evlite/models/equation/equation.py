@@ -11,6 +11,7 @@ from evlite.models.equation.parser import upper_case
 from evlite.models.equation.results import STATISTICS, Results
 from evlite.models.equation.specification import Specification
 from evlite.models.estimates import Estimates
+from evlite.numerics.arrays import Floats
 from evlite.objects.declaration import declare
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -58,6 +59,9 @@ class Equation(WorkfileObject):
             hint = "Its stored coefficients, statistics and output can still be read."
             raise unsupported(f"Working with an equation that has {lacking}", hint)
         return self.estimated
+
+    def starts(self) -> Floats | None:
+        return self.estimated.results.starts
 
     def estimates(self) -> Estimates:
         return self.estimated.results.estimates

@@ -20,6 +20,7 @@ from evlite.models.equation.binding import Mean
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.error_forecasts import ErrorForecast
 from evlite.models.equation.specification import IMPLICIT, series_in
+from evlite.models.named_series import standing_in
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.regression.forecast_errors import Linearised, Response, lag_slopes
 from evlite.objects.series import Series
@@ -97,7 +98,10 @@ class Forecaster:
                 self._skip_missing_start()
             inside, expected = context.mask(), self._expected_error()
             right = Binary("+", self.right, tree.Name(EXPECTED_ERROR))
-            with holding(self.context, EXPECTED_ERROR, expected.values), self._on_path(right) as path:
+            with (
+                standing_in(self.context, {EXPECTED_ERROR: Series(expected.values)}),
+                self._on_path(right) as path,
+            ):
                 if self.whole or path is None:
                     values = context.series(right if self.whole else self.solved(right))
                 else:
@@ -135,7 +139,7 @@ class Forecaster:
             yield None
             return
         path = self.context.series(self.name).copy()
-        with holding(self.context, self.name, path):
+        with standing_in(self.context, {self.name: Series(path)}):
             self.context.assign(self.name, str(self.solved(right)))
             yield self.context.series(self.name)
 
@@ -187,20 +191,6 @@ class Forecaster:
             if self.whole:
                 left_side = left_side._replace(lags=lag_slopes(lambda: context.series(right), path, rows))
         return system.dynamic(rows, series, left_side if self.whole else series)
-
-
-@contextmanager
-def holding(context: Context, name: str, values: Floats) -> Iterator[None]:
-    """For a while, let a name stand for these values."""
-    slot = context.slot(name)
-    before, slot.objects[slot.key] = slot.get(), Series(values)
-    try:
-        yield
-    finally:
-        if before is None:
-            del slot.objects[slot.key]
-        else:
-            slot.objects[slot.key] = before
 
 
 def _with_statistics_fixed(context: Context, node: Node) -> Node:

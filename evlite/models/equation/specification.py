@@ -10,6 +10,7 @@ import numpy as np
 from evlite.language import tree
 from evlite.language.parser import parse_expression
 from evlite.language.tree import Binary, Node
+from evlite.models.translation import joined
 from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.arma import KINDS, Arma, Term
 from evlite.objects.series import Column
@@ -140,7 +141,7 @@ class Specification:
         if not self.is_listed:
             return tree.rewrite(parse_expression(self.right_side), dict(zip(names, nodes, strict=True)).get)
         pairs = zip(nodes[self.regressor_positions], self.regressors, strict=True)
-        return balanced_sum(
+        return joined(
             [node if term == CONSTANT else Binary("*", node, parse_expression(term)) for node, term in pairs]
         )
 
@@ -166,15 +167,7 @@ def lag_of(term: str, lag: int) -> str:
 
 def weighted_sum(weights: Floats, nodes: list[Node]) -> Node:
     pairs = zip(weights.tolist(), nodes, strict=True)
-    return balanced_sum([Binary("*", tree.Number(weight), node) for weight, node in pairs])
-
-
-def balanced_sum(terms: list[Node]) -> Node:
-    """A tree that stays shallow with hundreds of dummies."""
-    half = len(terms) // 2
-    if half:
-        return Binary("+", balanced_sum(terms[:half]), balanced_sum(terms[half:]))
-    return terms[0] if terms else tree.ZERO
+    return joined([Binary("*", tree.Number(weight), node) for weight, node in pairs])
 
 
 def series_in(context: Context, *expressions: str) -> list[str]:

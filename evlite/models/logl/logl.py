@@ -60,6 +60,9 @@ class Logl(WorkfileObject):
             raise EvliteError("The logl does not have estimates.", "Estimate it first, with its ml.")
         return self.results
 
+    def starts(self) -> Floats | None:
+        return self.estimated.starts
+
     def estimates(self) -> Estimates:
         return self.estimated.estimates
 

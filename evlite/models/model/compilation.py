@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from evlite.errors import unsupported
 from evlite.language.tree import Binary, Name, Node
-from evlite.models.model.forms import Form, Lowering, joined, leaves, now, substituted, with_arma
+from evlite.models.model.forms import Form, Lowering, leaves, now, substituted, with_arma
 from evlite.models.model.specification import Specification
 from evlite.models.model.statements import Equation, names_in, quoting
-from evlite.models.translation import Translator
+from evlite.models.translation import Translator, joined
 from evlite.numerics.solver.program import Program
 from evlite.numerics.tape.tape import Tape
 

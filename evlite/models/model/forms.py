@@ -14,7 +14,7 @@ from evlite.errors import EvliteError
 from evlite.language import formula, tree
 from evlite.language.tree import ONE, Apply, Binary, Name, Node, Number, Shift, Unary, applied_name, call
 from evlite.models.model.statements import Equation, names_in, quoting
-from evlite.models.translation import argument_count
+from evlite.models.translation import argument_count, joined
 from evlite.runtime import registry
 
 LONGEST_LAG = 10_000
@@ -44,14 +44,6 @@ def with_arma(equation: Equation) -> list[Equation]:
     right = joined([equation.right, *terms])
     innovation = Equation(Name(name), Binary("-", equation.left, right), equation.text, True, variable=name)
     return [replace(equation, right=right), innovation][: 2 if arma.ma else 1]
-
-
-def joined(terms: Sequence[Node], join: Callable[[Node, Node], Node] | None = None) -> Node:
-    """A balanced tree of sums, or of another operation."""
-    if not (half := len(terms) // 2):
-        return terms[0]
-    first, second = joined(terms[:half], join), joined(terms[half:], join)
-    return join(first, second) if join else Binary("+", first, second)
 
 
 @dataclass(frozen=True, eq=False)

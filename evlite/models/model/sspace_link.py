@@ -13,11 +13,11 @@ from evlite.errors import unsupported
 from evlite.language import tree
 from evlite.language.formula import dependent_name
 from evlite.language.tree import Binary, Name, Node, Number, Shift
-from evlite.models.model.forms import joined
 from evlite.models.model.specification import Link
 from evlite.models.model.statements import written
 from evlite.models.sspace.procs.stored import filtered
 from evlite.models.sspace.sspace import StateSpace
+from evlite.models.translation import joined
 from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, Place
 from evlite.runtime.context import Context

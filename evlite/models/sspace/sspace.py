@@ -88,6 +88,9 @@ class StateSpace(WorkfileObject):
             )
         return self.results
 
+    def starts(self) -> Floats | None:
+        return self.estimated().starts
+
     def estimates(self) -> Estimates:
         return self.estimated().estimates
 

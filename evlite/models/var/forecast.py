@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from evlite.language import tree
 from evlite.language.formula import dependent_name, growth_written_out, solve
 from evlite.language.parser import parse_expression
 from evlite.models.equation.views.graphs import forecast_graph
+from evlite.models.named_series import standing_in
 from evlite.models.var.output import add_headings, add_row
 from evlite.models.var.specification import Data, columns
 from evlite.models.var.var import Fit, Var
@@ -85,24 +85,11 @@ class Target:
         if self.formula in (None, tree.Name(PATH)):
             return path
         values = context.series(self.name).copy()
-        with _standing_in(context, {PATH: path, self.name: values}):
+        with standing_in(context, {PATH: Series(path), self.name: Series(values)}):
             if not dynamic:
                 return context.series(str(self.formula))
             context.assign(self.name, str(self.formula))
             return context.series(self.name)
-
-
-@contextmanager
-def _standing_in(context: Context, series: dict[str, Floats]) -> Iterator[None]:
-    before = [(slot := context.slot(name), slot.get()) for name in series]
-    try:
-        for (slot, _), values in zip(before, series.values(), strict=True):
-            slot.objects[slot.key] = Series(values)
-        yield
-    finally:
-        for slot, item in before:
-            del slot.objects[slot.key]
-            slot.objects.update({} if item is None else {slot.key: item})
 
 
 def _one_step(context: Context, fit: Fit, series: Floats) -> Floats:
@@ -128,7 +115,7 @@ def _forecasts(context: Context, fit: Fit, targets: list[Target], dynamic: bool)
     actual, current = columns(context, fit.specification.endogenous), dict[str, Floats]()
     values = np.full_like(actual, np.inf)
     for _ in range(int(context.mask().sum()) * len(targets) + 1 if dynamic else 1):
-        with _standing_in(context, current):
+        with standing_in(context, {name: Series(values) for name, values in current.items()}):
             paths = _dynamic(context, fit, actual) if dynamic else _one_step(context, fit, actual)
             pairs = list(zip(targets, paths.T, strict=True))
             before, values = (

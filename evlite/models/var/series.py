@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.gradients import free_names
+from evlite.models.named_series import free_names
 from evlite.models.var.shocks import METHODS, SHOCK_OPTIONS, Shocks
 from evlite.models.var.specification import Data
 from evlite.models.var.var import Fit, Var
@@ -58,7 +58,7 @@ def make_residuals(context: Context, var: Var, call: Call) -> None:
     names, size = call.words, residuals.shape[1]
     if len(names) > size:
         raise call.usage_error(f"The var has only {size} equations.")
-    spare = [name for name in free_names(context, "resid", size) if name not in map(str.lower, names)]
+    spare = [name for name in free_names(context, ["resid"] * size) if name not in map(str.lower, names)]
     _store(context, [*names, *spare][:size], data, residuals, call.option("n"))
 
 
@@ -68,7 +68,7 @@ def make_relations(context: Context, var: Var, call: Call) -> None:
     fit = var.estimated
     if fit.vectors is None or len(call.words) > 1:
         raise call.usage_error("makecoint is for a VEC, and takes at most the name of a group.")
-    data, names = fit.observed(context)[0], free_names(context, "cointeq", fit.specification.rank)
+    data, names = fit.observed(context)[0], free_names(context, ["cointeq"] * fit.specification.rank)
     _store(context, names, data, data.levels @ fit.vectors, "".join(call.words))
 
 

@@ -73,7 +73,7 @@ class Arma:
     def inverted_roots(self, side: str, values: Floats) -> Any:
         """Complex, by falling real part."""
         roots = np.concatenate([np.roots(self.factor(kind, values)) for kind in (side, "s" + side)])
-        return np.sort_complex(-roots.conj()).conj() * -1
+        return np.sort(-roots.astype(complex).conj()).conj() * -1
 
     def largest_root(self, side: str, values: Floats) -> float:
         """The greatest modulus of the inverted roots, or where that is plainly below 0.99 a bound on it."""
@@ -191,7 +191,7 @@ def hannan_rissanen(arma: Arma, errors: Floats, values: Floats) -> Floats:
     return values
 
 
-def _rough_fit(columns: Floats, values: Floats) -> Floats:
+def _rough_fit(columns: Floats, values: Floats) -> Any:
     """Good enough for a start. A slight ridge takes care of collinear columns."""
     return np.linalg.solve(
         columns.T @ columns + 1e-9 * (values @ values) * np.eye(columns.shape[1]), values @ columns

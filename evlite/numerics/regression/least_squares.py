@@ -111,7 +111,7 @@ def gauss_newton(
                 return Iterated(values, iteration - 1, True)
         # Where residuals are large, G'G misses much of the curvature, and steps swing to and fro or crawl.
         descent = float(projected @ (singular**2 / (singular**2 + damping) * projected))
-        length = descent / max(trial @ trial - errors @ errors + 2 * descent, descent / 4, 1e-300)
+        length = descent / max(float(trial @ trial - errors @ errors) + 2 * descent, descent / 4, 1e-300)
         if not 0.8 < length < 1.25 and descent > 1e-13 * (errors @ errors):
             other = residuals(values + length * step)
             if (

@@ -30,7 +30,7 @@ def recursive_least_squares(dependent: Floats, regressors: Floats) -> Recursion:
         if root is not None:
             factor = 1 + np.sum((row[:-1] @ root) ** 2)
             residuals[t] = (row[-1] - row[:-1] @ coefficients[t - 1]) / math.sqrt(factor)
-        triangle = np.linalg.qr(np.vstack([triangle, row]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, row]), mode="r"))
         upper = triangle[:-1, :-1]
         if root is not None or np.all(np.abs(np.diag(upper)) > COLLINEAR * np.linalg.norm(upper, axis=0)):
             root, squares[t] = np.linalg.inv(upper), triangle[-1, -1] ** 2

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.coefficients import current_values
+from evlite.models.coefficients import current_values, differences
 from evlite.models.equation.binding import Bound, Weights
 from evlite.models.equation.conditional_variance import arch_model
 from evlite.models.equation.methods import least_squares
@@ -22,7 +22,6 @@ from evlite.models.equation.parser import (
 )
 from evlite.models.equation.specification import CONSTANT, IMPLICIT, Specification, Variance
 from evlite.models.equation.trees import IN_MEAN, variance_equation, variance_label
-from evlite.models.gradients import differences
 from evlite.models.likelihood.maximum import Maximum, maximise
 from evlite.models.likelihood.options import SEARCH_OPTIONS, compiling, read_method
 from evlite.models.likelihood.status import method_name

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.models.coefficients import current_values
+from evlite.models.coefficients import current_values, differences
 from evlite.models.equation.binding import Bound, Mean, Weights
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.error_forecasts import ErrorForecast, white_noise
@@ -19,7 +19,6 @@ from evlite.models.equation.methods.likelihood import estimation_at, natural_ste
 from evlite.models.equation.observed import rebound
 from evlite.models.equation.regression import Observations
 from evlite.models.equation.specification import CONSTANT, Specification
-from evlite.models.gradients import differences
 from evlite.models.likelihood.maximum import maximise
 from evlite.models.likelihood.options import compiling, read_method
 from evlite.models.likelihood.status import method_name

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evlite.errors import EvliteError
+from evlite.models.coefficients import differences
 from evlite.models.equation.equation import Equation, Fit
 from evlite.models.equation.error_forecasts import structural_errors
 from evlite.models.equation.observed import rebound
-from evlite.models.gradients import differences
 from evlite.numerics.arrays import Floats
 from evlite.numerics.regression.arma import Arma, implied_autocorrelations
 from evlite.numerics.residual_tests import autocorrelations, partial_autocorrelations

@@ -5,7 +5,8 @@ from __future__ import annotations
 from evlite.errors import EvliteError
 from evlite.models.equation.equation import Equation, Fit
 from evlite.models.equation.observed import observed
-from evlite.models.gradients import free_names, series_graph
+from evlite.models.gradients import series_graph
+from evlite.models.named_series import free_names
 from evlite.objects.graph import Graph
 from evlite.objects.series import store_series
 from evlite.runtime.call import Call
@@ -28,7 +29,7 @@ def _arch_fit(equation: Equation, call: Call) -> Fit:
 )
 def make_variance(context: Context, equation: Equation, call: Call) -> None:
     """Save the conditional variance over the estimation sample. The default name is GARCH01."""
-    names = call.words or free_names(context, "garch", 1)
+    names = call.words or free_names(context, ["garch"])
     if len(names) > 1:
         raise call.usage_error("makegarch takes one name.")
     with observed(context, _arch_fit(equation, call)) as (data, _):

@@ -13,7 +13,8 @@ from evlite.models.equation.observed import observed, rebound
 from evlite.models.equation.regression import Observations
 from evlite.models.equation.specification import CONSTANT, series_in
 from evlite.models.equation.views.graphs import residual_graph
-from evlite.models.gradients import free_names, series_graph
+from evlite.models.gradients import series_graph
+from evlite.models.named_series import free_names
 from evlite.numerics.arrays import Floats
 from evlite.objects.graph import Graph
 from evlite.objects.group import store_group
@@ -41,7 +42,7 @@ from evlite.statistics.headings import PRINT_OPTION, dates_used
 )
 def make_residuals(context: Context, equation: Equation, call: Call) -> None:
     """Save the residuals, which are NA outside the estimation sample. The default name is RESID01."""
-    names, fit = call.words or free_names(context, "resid", 1), equation.usable
+    names, fit = call.words or free_names(context, ["resid"]), equation.usable
     if len(names) > 1:
         raise call.usage_error("makeresids takes one name.")
     with observed(context, fit) as (data, residuals):

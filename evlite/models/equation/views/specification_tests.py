@@ -8,15 +8,16 @@ from evlite.errors import EvliteError, did_you_mean
 from evlite.language.parser import parse_expression
 from evlite.models.equation.binding import gathered
 from evlite.models.equation.equation import Equation, Fit
-from evlite.models.equation.forecaster import holding
 from evlite.models.equation.methods.estimator import estimate_again
 from evlite.models.equation.observed import observed
 from evlite.models.equation.output import add_fit
 from evlite.models.equation.parser import expressions_in, regressor_list, split_at_signs
 from evlite.models.equation.regression import Rows, check_size
 from evlite.models.equation.results import Results
+from evlite.models.named_series import standing_in
 from evlite.numerics.regression.least_squares import ratio
 from evlite.numerics.residual_tests import chi_square_tail, f_tail, two_sided_tail
+from evlite.objects.series import Series
 from evlite.objects.table import Table
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
@@ -141,7 +142,7 @@ def reset(context: Context, equation: Equation, call: Call) -> Table:
         if not np.isfinite(np.abs(fitted).max() ** (terms + 1)):
             raise EvliteError("The powers of the fitted values overflow.", "Use fewer terms.")
         powers = [f"{_FITTED}^{power}" for power in range(2, terms + 2)]
-        with holding(context, _FITTED, data.over_page(context, fitted)):
+        with standing_in(context, {_FITTED: Series(data.over_page(context, fitted))}):
             large = with_regressors(context, equation, own + powers, data.rows)
         # Conditional AR terms lose the first fitted values to their lags.
         small = with_regressors(context, equation, own, data.rows[-int(large.results["regobs"]) :])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
@@ -24,7 +22,6 @@ from evlite.models.sspace.specification.parser import (
 )
 from evlite.numerics.arrays import Floats, Mask
 from evlite.numerics.kalman.system import INTERCEPT, LOADING, NOISE, PRIOR_COVARIANCE
-from evlite.objects.series import Series
 from evlite.objects.values import to_series
 from evlite.runtime.context import Context
 from evlite.workfile.sample import Sample, runs
@@ -167,16 +164,3 @@ def check_blocks(context: Context, compiled: Compiled, rows: slice, theta: Float
     for expansion in compiled.expansions:
         with in_line(expansion.block.line):
             blocks.check_block(expansion.block, context.page.calendar, rows, evaluate)
-
-
-@contextmanager
-def signals_replaced(context: Context, others: dict[str, Series]) -> Iterator[None]:
-    """Other series stand in for these for a while."""
-    originals = {name: context.get_as(name, Series) for name in others}
-    try:
-        for name, series in others.items():
-            context.put(context.slot(name), series)
-        yield
-    finally:
-        for name, series in originals.items():
-            context.put(context.slot(name), series)

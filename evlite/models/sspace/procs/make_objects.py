@@ -7,6 +7,7 @@ import time
 from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name
 from evlite.language.source import strip_comment
+from evlite.models.named_series import free_names
 from evlite.models.sspace.binding.coefficients import compiled_model, working_on
 from evlite.models.sspace.binding.data import read_sample, sample_rows
 from evlite.models.sspace.fit.filtering import run_paths
@@ -20,7 +21,6 @@ from evlite.models.sspace.procs.draws import DRAWS_OPTION, read_draws
 from evlite.models.sspace.procs.fixed_text import fixed_block, with_numbers
 from evlite.models.sspace.procs.output_series import (
     GROUP_OPTION,
-    free_names,
     group_series,
     output_names,
     signal_output_names,

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 
 from evlite.errors import EvliteError, plural
@@ -30,15 +28,6 @@ def output_names(words: list[str], originals: list[str], noun: str) -> list[str]
     if len({word.lower() for word in words}) < len(words):
         raise EvliteError(f"Each {noun} needs a name of its own.")
     return words
-
-
-def free_names(context: Context, stems: list[str]) -> list[str]:
-    """Each stem with the first two-digit number that no object has."""
-    names: list[str] = []
-    for stem in stems:
-        numbered = (f"{stem}{number:02}" for number in itertools.count(1))
-        names.append(next(name for name in numbered if name not in names and context.find(name) is None))
-    return names
 
 
 def signal_output_names(words: list[str], compiled: Compiled, *, may_overwrite: bool = False) -> list[str]:

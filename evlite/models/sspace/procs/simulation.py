@@ -9,9 +9,10 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.language.formula import dependent_name, solve
 from evlite.language.tree import Number
+from evlite.models.named_series import standing_in
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.binding.coefficients import working_on
-from evlite.models.sspace.binding.data import read_data, sample_rows, signals_replaced
+from evlite.models.sspace.binding.data import read_data, sample_rows
 from evlite.models.sspace.fit.filtering import run_paths
 from evlite.models.sspace.procs.output_series import (
     GROUP_OPTION,
@@ -85,7 +86,7 @@ def _with_feedback(context: Context, current: Current, first: Floats) -> tuple[F
     compiled, rows = current.data.compiled, current.data.rows
     names, states, signals = [dependent_name(signal.left) for signal in compiled.signals], [first], []
     scratch = {name: context.get_as(name, Series).copy() for name in names}
-    with signals_replaced(context, scratch):
+    with standing_in(context, scratch):
         for row in range(rows.start, rows.stop):
             data = read_data(context, compiled, slice(row, row + 1), observed=False)
             if data.undefined[0, len(first) :].any():

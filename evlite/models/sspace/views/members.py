@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from evlite.errors import EvliteError, plural
-from evlite.models.likelihood.optima import starts_matrix
 from evlite.models.sspace.binding.coefficients import compiled_model
 from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.fit.quantities import SIGNAL_QUANTITIES, STATE_QUANTITIES, Quantity, series_values
@@ -46,13 +45,6 @@ _stored(
     "@final_state", "The state predicted for the period after the sample.", lambda r: Vector.of(r.final_state)
 )
 _stored("@final_statecov", "The covariance of that prediction.", lambda r: Sym(r.final_covariance.copy()))
-
-
-@member("sspace", "@starts")
-def starts(model: StateSpace) -> Matrix:
-    """After `ml(starts=)`, a row for each start: the log likelihood, 1 if it converged, the iterations,
-    the number of its optimum, the k starting values, and the k estimates."""
-    return starts_matrix(model.estimated().starts, model.estimates().names)
 
 
 def _signal(model: StateSpace, number: int) -> int:

@@ -6,8 +6,9 @@ import numpy as np
 
 from evlite.errors import EvliteError, did_you_mean
 from evlite.language.parser import parse_expression
+from evlite.models.named_series import standing_in
 from evlite.models.sspace.binding.coefficients import compiled_model, working_on
-from evlite.models.sspace.binding.data import read_data, sample_rows, signals_replaced
+from evlite.models.sspace.binding.data import read_data, sample_rows
 from evlite.models.sspace.compilation.compiler import Compiled
 from evlite.models.sspace.fit.filtering import Filtered, run_paths
 from evlite.models.sspace.fit.news import News, news_between
@@ -89,7 +90,7 @@ def news(context: Context, model: StateSpace, call: Call) -> Table | Graph:
         vintage = [
             context.get_as(name, Series) for name in output_names(lists["@old"], names, "signal series")
         ]
-        with signals_replaced(context, dict(zip(names, vintage, strict=True))):
+        with standing_in(context, dict(zip(names, vintage, strict=True))):
             old = _run(context, model, compiled, rows)
         found = news_between(old, new, model.estimated().initialisation, row, period)
     title = f"News for {compiled.row_names[row]} at {new.data.date(period)}"

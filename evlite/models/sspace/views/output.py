@@ -1,11 +1,11 @@
-"""The estimation table, cell for cell as EViews lays it out, and the table of optima."""
+"""The estimation table, cell for cell as EViews lays it out."""
 
 from __future__ import annotations
 
 from functools import partial
 
 from evlite.models.estimates import Estimates
-from evlite.models.likelihood.optima import optima_table, starts_note
+from evlite.models.likelihood.optima import starts_note
 from evlite.models.sspace.sspace import Results, StateSpace
 from evlite.objects.table import Table
 from evlite.objects.text import Text
@@ -79,13 +79,3 @@ def specification(context: Context, model: StateSpace, call: Call) -> Text:
 def summary(context: Context, model: StateSpace, call: Call) -> Table | Text:
     """What `show` shows: the output, or the specification if the model is not estimated."""
     return (specification if model.results is None else output)(context, model, call)
-
-
-@view("sspace", "optima", syntax="name.optima", example="ss.optima", options=PRINT_OPTION)
-def optima(context: Context, model: StateSpace, call: Call) -> Table:
-    """After `ml(starts=)`: each distinct optimum, best first, and how many starts reached it.
-
-    Optima are told apart by their log likelihood. Frozen, the best is in row 3.
-    """
-    call.expect_no_arguments()
-    return optima_table(model.estimated().starts, model.estimates().names)

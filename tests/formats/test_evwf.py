@@ -190,3 +190,9 @@ def test_version_2_still_opens(session):
     assert evwf.stands_for(FOLDER / "version2.evwf") == "version2.wf1"
     assert not any(page.unloaded for page in session.interpreter.workfile.pages)
     assert session.eval('@elem(y, "2000q3")') == 4.1
+    session.run("smpl 2002 2004\nx = x + 3\nmacro.solve(g=n)\npair.forecast _f\nprocess.forecast xf")
+    assert session.eval("@max(@abs(z_hi - y_hi - 2*x_hi))") < 1e-12
+    assert session.eval("@max(@abs(twice - 2*x))") == 0
+    assert session.eval("@obs(x_f + xf)") == 12
+    assert session.eval("own.c(14)") == pytest.approx(session.eval('@mean(x, "@all")') - 3 * 12 / 20)
+    assert session.eval("pair.@svarfmat")[0, 1] == pytest.approx(0, abs=1e-9)

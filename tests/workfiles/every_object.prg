@@ -55,6 +55,25 @@ mixed.append @vprior first_variance
 mixed.ml(starts=3, seed=1)
 sspace draft
 draft.append y = c(1)
+series x = @sin(@trend^2) + @nan(y, 5)/4
+frml twice = 2*x
+equation process.ls x c ar(1)
+equation swings.arch(1, 0) x c
+equation lagged.ls y c pdl(x, 2, 1)
+var pair.ls 1 1 x y
+pair.append(svar) @f(1,2) = 0
+pair.svar
+var tied.ec(c, 1) 1 1 x y
+logl own
+own.append @logl terms
+own.append terms = -(x - c(14))^2/2
+own.ml
+model macro
+macro.merge eq
+macro.append z = y + 2*x
+macro.scenario(n, a=_hi) "High"
+macro.override x
+x_hi = x + 1
 spool report
 report.append chart
 report.append output

@@ -19,6 +19,6 @@ call risky
 clearerrs
 exec _broken
 ' check: @errorcount => 1
-' fails: model m => not supported yet
+' fails: system m => not supported yet
 seterrcount 4
 seterr The last straw ' error: The last straw

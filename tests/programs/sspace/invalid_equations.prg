@@ -47,7 +47,7 @@ vector(2) long
 ' fails: call try(%y, "@vprior square") => sym square_sym = @implode(square)
 ' fails: call try(%y, "@mprior long") => has size 2, but the model has 1 state
 ' fails: ss.makestates * => has not been estimated
-' fails: ss.makemodel(m) => not supported yet
+' fails: ss.makemodel(m) => has not been estimated
 call try(%y, "log(z) = sv1 + [var = 1]")
 ' fails: ss.makesignals *_f => cannot name signals that are expressions
 ' fails: ss.makesignals one => 2 signals, but 1 name

@@ -124,12 +124,15 @@ def _object_assignment(context: Context, name: str, right: _RightSide) -> Code:
 
     def assign() -> None:
         target = find(name)
-        if type(target) is not Scalar:
+        if type(target) is Scalar:
+            x = right.value()
+            target.value = (
+                x if type(x) is float and x - x == 0.0 else _as_number(context, right.expression, x)
+            )
+        elif isinstance(target, Column):
+            _assign_column(context, target, right)
+        else:
             _assign_object(context, name, target, right)
-            return
-        result = right.value()
-        is_plain = type(result) is float and result - result == 0.0
-        target.value = result if is_plain else _as_number(context, right.expression, result)
 
     return assign
 
@@ -139,8 +142,6 @@ def _assign_object(context: Context, name: str, target: WorkfileObject | None, r
         _assign_new(context, name, right)
     elif isinstance(target, String):
         target.value = _string(right.text())
-    elif isinstance(target, Column):
-        _assign_column(context, target, right)
     elif isinstance(target, Matrix):
         _assign_matrix(context, name, target, right.value())
     else:
@@ -161,23 +162,28 @@ def _assign_new(context: Context, name: str, right: _RightSide) -> None:
 def _assign_column(context: Context, target: Column, right: _RightSide, value: Value | None = None) -> None:
     """`value` is the right side's, if that is worked out already."""
     target.check_editable()
-    if len(target.values) != len(context.page):
+    sample = context.page.sample
+    if len(target.values) != len(sample.dates):
         raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
-    short, mask = context.short_sample(), context.mask()
-    rows = short or slice(0, len(mask))
-
-    def evaluate() -> NDArray[Any]:
-        result, length = right.in_sample(short) if value is None else value, rows.stop - rows.start
-        if isinstance(target, Series):
-            return to_series(result, length).values
-        return result.values if isinstance(result, Alpha) else np.full(length, _text(result), dtype=object)
-
+    short = None if sample.is_everything else context.short_sample()
+    mask, rows = context.mask(sample), short or slice(0, len(sample.dates))
     reads_itself = target in map(context.find, right.names)
     if reads_itself and (recursion := Recursion(context, target, rows)).reads_past(right.expression):
-        recursion.run(right.expression, mask, evaluate)
+        recursion.run(right.expression, mask, lambda: _values_for(target, right.in_sample(short), rows))
     else:
-        np.copyto(target.values[rows], evaluate(), where=mask[rows])
+        values = _values_for(target, right.in_sample(short) if value is None else value, rows)
+        if sample.is_everything:
+            target.values[:] = values
+        else:
+            np.copyto(target.values[rows], values, where=mask[rows])
     context.touch(target)
+
+
+def _values_for(target: Column, value: Value, rows: slice) -> NDArray[Any]:
+    length = rows.stop - rows.start
+    if isinstance(target, Series):
+        return to_series(value, length).values
+    return value.values if isinstance(value, Alpha) else np.full(length, _text(value), dtype=object)
 
 
 def _text(value: Value) -> str:

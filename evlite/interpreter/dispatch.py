@@ -141,7 +141,9 @@ def compile_command(context: Context, command: Command) -> Action:
     then = _proc_action(context, combined)
 
     def declare_and_run(wants_output: bool) -> WorkfileObject | None:
-        entry.run(context, declaration())
+        found = context.find(combined.owner) if entry.declares == "equation" else None
+        if found is None or found.kind != "equation":  # or else there is nothing to declare
+            entry.run(context, declaration())
         return then(wants_output)
 
     return declare_and_run

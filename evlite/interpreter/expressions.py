@@ -148,9 +148,8 @@ class Compiler:
             a, b = left(), right()
             return on_numbers(a, b) if type(a) is float and type(b) is float else combine(a, b)
 
-        return fast_arithmetic.binary(
-            node, self.context.variables, (on_numbers, combine), (left, right), apply
-        )
+        operations, operands = (on_numbers, combine), (left, right)
+        return fast_arithmetic.binary(node, self.context.variables, operations, operands, apply)
 
     def _combiner(self, node: tree.Binary, series: bool) -> Callable[[Value, Value], Value]:
         """The operator on any values. A table's text counts as a number where only a number will do,
@@ -220,7 +219,7 @@ class Compiler:
         raise self.context.undefined(name)
 
     def _index(self, value: Value, indices: list[int], series: bool) -> Value:
-        if series and isinstance(value, Column | Scalar | float) and len(indices) == 1:
+        if series and isinstance(value, (Column, Scalar, float)) and len(indices) == 1:
             return self._shift(value.value if isinstance(value, Scalar) else value, indices[0])
         if isinstance(value, Group) and len(indices) == 1:
             with self.context.true_names():
@@ -254,17 +253,19 @@ class Compiler:
         if entry.elementwise:
             return fast_arithmetic.elementwise(entry, codes, series)
         context, supplied = self.context, self._supplied(entry, series)
+        if entry.name in ("@rnd", "@rnorm"):  # which give nothing that needs checking
+            return lambda: entry.run(context, self._draws() if series else None)
         return lambda: calls.call_typed(context, entry, supplied(), kinds, [code() for code in codes])
 
     def _supplied(self, entry: Entry, series: bool) -> Callable[[], list[Any]]:
         kinds = calls.signature(entry).supplied
         fixed = [self.context if kind == "Context" else None for kind in kinds]
         if series and "Draws" in kinds:
-            return lambda: [each or self._draws() for each in fixed]
+            return lambda: [*fixed[:-1], self._draws()]  # which comes after the context
         return lambda: fixed
 
     def _draws(self) -> int | None:
-        return len(self.context.page) if self.context.workfiles else None
+        return len(self.context.page.calendar.periods) if self.context.workfiles else None
 
     def _member(self, owner: Node, name: str, arguments: tuple[Node, ...], series: bool) -> Code:
         value = (
@@ -298,7 +299,10 @@ class Compiler:
             if not indexed:
                 return calls.call_typed(self.context, entry, leading, kinds, values)
             whole = calls.call_typed(self.context, entry, leading, [], [])
-            return self._index(whole, [to_integer(value) for value in values], series)
+            indices = list(map(to_integer, values))
+            return (
+                whole.element(indices) if isinstance(whole, Matrix) else self._index(whole, indices, series)
+            )
 
         return read
 

@@ -84,7 +84,7 @@ class Interpreter(Context):
         return to_string(self.evaluate(expression))
 
     def series(self, expression: str | Node) -> Floats:
-        return to_series(self.compiler.code(expression, True)(), len(self.page)).values
+        return to_series(self.compiler.code(expression, True)(), len(self.page.calendar.periods)).values
 
     def series_on(self, expression: str | Node, rows: slice) -> Floats:
         if not self.page.calendar.is_short(rows):

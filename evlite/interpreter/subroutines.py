@@ -114,7 +114,7 @@ class _Parameter:
     def write_back(self) -> None:
         """The subroutine may have replaced or deleted the object that it was given."""
         now, self.objects[self.name] = self.objects.get(self.name), self.held
-        if self.write and isinstance(now, Scalar | String):
+        if self.write and isinstance(now, (Scalar, String)) and now.value is not self.passed:
             self.write(now.value)
 
 
@@ -131,6 +131,7 @@ class Frame:
         pairs = zip(header.parameters, arguments, strict=True)
         self.parameters = [_Parameter(kind, name, argument) for (kind, name), argument in pairs]
         self.variables = [each for each in self.parameters if each.name[0] in "!%" and each.kind in _VALUES]
+        self.hides_variables = bool(self.variables) or header.is_local
         self.outer_variables: dict[str, float | str] = {}
 
     def call(self, run: Callable[[Any], None], body: object) -> None:
@@ -139,21 +140,22 @@ class Frame:
         if self.is_local:
             self._start_afresh()
         for each in self.parameters:
-            if each.key in each.store:
-                each.passed = each.held.value = each.store[each.key]
-            else:
+            if (value := each.store.get(each.key)) is None:
                 self._bind(each)
-        for each in self.variables:
-            each.hidden, context.variables[each.name] = context.variables.get(each.name), each.passed
-        context.scope = scope
+            else:
+                each.passed = each.held.value = value
+        if self.hides_variables:
+            for each in self.variables:
+                each.hidden, context.variables[each.name] = context.variables.get(each.name), each.passed
+        context.scope, changes = scope, context.changes
         try:
             run(body)
         finally:
             context.scope = outer
-            if self.variables or self.is_local:
+            if self.hides_variables:
                 self._restore_variables()
             for each in self.parameters:
-                if each.held.value is not each.passed or each.objects.get(each.name) is not each.held:
+                if each.held.value is not each.passed or context.changes != changes:
                     each.write_back()
             if scope.saved_sample is not None:
                 (page, sample), scope.saved_sample = scope.saved_sample, None

@@ -40,25 +40,33 @@ def with_plain_indices(context: Context, node: Node) -> tuple[Node, list[str]]:
     return tree.rewrite(node, plain), list(names)
 
 
-def _elements(context: Context, names: Sequence[str]) -> list[tuple[Coef, list[int]]]:
-    parts = [name[:-1].rpartition("(") for name in names]
-    vectors = {vector: context.get_as(vector, Coef) for vector in dict.fromkeys(part[0] for part in parts)}
-    return [(vectors[vector], [int(index)]) for vector, _, index in parts]
+@lru_cache(maxsize=4096)
+def _vector_and_index(name: str) -> tuple[str, int]:
+    vector, _, index = name[:-1].rpartition("(")
+    return vector.lower(), int(index)
+
+
+def _elements(context: Context, names: Sequence[str]) -> list[tuple[Floats, int]]:
+    """The array and the row of each name, which are checked to be there."""
+    elements, last = [], ""
+    for name, index in map(_vector_and_index, names):
+        if name != last:
+            vector, last = context.get_as(name, Coef), name
+        if not 1 <= index <= len(vector.values):
+            vector.element([index])  # which says what is wrong
+        elements.append((vector.values, index - 1))
+    return elements
 
 
 def current_values(context: Context, names: Sequence[str]) -> Floats:
     """What the coef vectors hold for names like C(1)."""
-    elements = _elements(context, names)
-    return np.array([vector.element(index) for vector, index in elements], dtype=float)
+    return np.array([vector.item(row) for vector, row in _elements(context, names)], dtype=float)
 
 
 def write_values(context: Context, names: Sequence[str], values: Floats) -> None:
     """Set names like C(1) in their coef vectors: all of them, or none if one is out of reach."""
-    elements = _elements(context, names)
-    for vector, index in elements:
-        vector.element(index)
-    for (vector, index), value in zip(elements, values.tolist(), strict=True):
-        vector.set_element(index, value)
+    for (vector, row), value in zip(_elements(context, names), values.tolist(), strict=True):
+        vector[row, 0] = value
 
 
 def differences(function: Callable[[Floats], Floats], values: Floats, scales: Floats | None = None) -> Floats:

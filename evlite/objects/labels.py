@@ -181,9 +181,9 @@ def units(item: WorkfileObject) -> str:
 
 
 @member(ANY_OBJECT, "@updatetime")
-def update_time(context: Context, item: WorkfileObject) -> str:
+def update_time(item: WorkfileObject) -> str:
     """When the object was made, or a series last assigned to. Otherwise what its file says, or ""."""
-    stamp = context.update_times.get(item)
+    stamp = item.updated
     return (
         time.strftime("%m/%d/%y - %H:%M", time.localtime(stamp))
         if stamp

@@ -25,7 +25,7 @@ DEFAULT_COEFFICIENTS = 750
 
 
 def default_objects(length: int) -> dict[str, WorkfileObject]:
-    return {"c": Coef(np.zeros((DEFAULT_COEFFICIENTS, 1))), "resid": Series.missing(length)}
+    return {"c": Coef(np.zeros((DEFAULT_COEFFICIENTS, 1))), "resid": Series.spread(length, slice(0), np.nan)}
 
 
 def new_page(name: str, calendar: Calendar) -> Page:

@@ -18,7 +18,9 @@ from evlite.numerics.arrays import Floats
 from evlite.objects.declaration import declare, declare_and_assign, declared_names
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
+from evlite.runtime.deferred import defer
 from evlite.runtime.registry import command
+from evlite.workfile.calendar import LONG_PAGE
 from evlite.workfile.page import WorkfileObject
 
 
@@ -81,6 +83,21 @@ class Series(Column):
     @classmethod
     def missing(cls, length: int) -> Series:
         return cls(np.full(length, math.nan))
+
+    @classmethod
+    def spread(cls, length: int, rows: NDArray[np.intp] | slice, values: Floats | float) -> Series:
+        """NA but for some rows. On a long page it is filled when read, which most residuals never are."""
+
+        def filled() -> Floats:
+            whole = np.empty(length)
+            whole.fill(math.nan)
+            whole[rows] = values
+            return whole
+
+        if length <= LONG_PAGE:
+            return cls(filled())
+        defer(series := cls(np.empty(0)), values=filled)
+        return series
 
 
 @dataclass(eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evlite.errors import EvliteError, shorten, with_article
-from evlite.numerics.arrays import Floats
+from evlite.numerics.arrays import Floats, any_of
 from evlite.objects.group import Group
 from evlite.objects.matrix import Coef, Grid, Matrix, RowVector, SVector, Sym, Vector
 from evlite.objects.series import Alpha, Column, Series
@@ -127,7 +127,7 @@ def cell_number(value: Value) -> Value:
 
 def without_infinities(values: Floats) -> Floats:
     infinite = np.isinf(values)
-    return np.where(infinite, np.nan, values) if np.count_nonzero(infinite) else values
+    return np.where(infinite, np.nan, values) if any_of(infinite) else values
 
 
 def matrix_of(values: Floats) -> Matrix:

@@ -7,12 +7,10 @@ import time
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +36,7 @@ T = TypeVar("T", bound=WorkfileObject)
 
 THIS = "_this"
 
+_AS_IT_IS = nullcontext()
 _PLAIN_NAME = re.compile(r"(?<![\w@!%.(])[A-Za-z_]\w*(?![\w.(])")
 
 
@@ -66,7 +65,6 @@ class Context(ABC):
         self.log = Log()
         self.printer = Printer()
         self.timer_start = time.perf_counter()
-        self.update_times: WeakKeyDictionary[WorkfileObject, float] = WeakKeyDictionary()
         self.seed = seed
         self.history: list[str] = []  # the statements that succeeded at a prompt
         self.cluster: str | None = None  # the address of a Dask scheduler
@@ -76,8 +74,9 @@ class Context(ABC):
         self.displays: list[WorkfileObject | None] = []  # the view of each add-in that is running
         self.last_shown: Slot | None = None  # what `_this` is outside a program
         self.unanswered: Counter[str] = Counter()  # how often each dialog has kept its defaults
+        self.undo: list[tuple[Slot, WorkfileObject | None]] = []
+        self.changes = 0  # how often a slot has been filled or emptied
         self._warned: set[str] = set()
-        self.undo: list[tuple[Slot, WorkfileObject | None]] = []  # never rebound, like `variables`
         self._conditions: set[str] = set()  # of the samples being worked out
 
     @abstractmethod
@@ -100,7 +99,7 @@ class Context(ABC):
 
     def series_at(self, expression: str | Node, rows: NDArray[np.intp]) -> Floats:
         """A copy of the values at some rows, which may have any shape."""
-        if len(self.page) <= LONG_PAGE or not rows.size:
+        if len(self.page.calendar.periods) <= LONG_PAGE or not rows.size:
             return self.series(expression)[rows]
         first = int(rows.min())
         return self.series_on(expression, slice(first, int(rows.max()) + 1))[rows - first]
@@ -276,11 +275,12 @@ class Context(ABC):
 
     def touch(self, item: WorkfileObject) -> None:
         """Note the time for `@updatetime`."""
-        self.update_times[item] = time.time()
+        item.updated = time.time()
 
     def put(self, slot: Slot, item: WorkfileObject | None) -> None:
         """Fill or empty a slot on any page. Undone if the statement goes on to fail."""
         self.undo.append((slot, slot.get()))
+        self.changes += 1
         _fill(slot, item)
 
     def existing(self, name: str, wanted: type[T]) -> T | None:
@@ -301,13 +301,15 @@ class Context(ABC):
             return text
         return replace_names(text, {name: slot.key for name, slot in self.scope.parameters.items()})
 
-    @contextmanager
-    def true_names(self) -> Iterator[None]:
+    def true_names(self) -> AbstractContextManager[None]:
         """Read text from `with_true_names`, where x is the page's x even if a parameter is called x."""
         scope = self.scope
-        if scope is not None and scope.own_objects is None:
-            kept = {name: slot for name, slot in scope.parameters.items() if slot.key == name}
-            self.scope = replace(scope, parameters=kept)
+        return _AS_IT_IS if scope is None or scope.own_objects is not None else self._without_renaming(scope)
+
+    @contextmanager
+    def _without_renaming(self, scope: Scope) -> Iterator[None]:
+        kept = {name: slot for name, slot in scope.parameters.items() if slot.key == name}
+        self.scope = Scope(kept, None, scope.saved_sample)
         try:
             yield
         finally:
@@ -325,15 +327,15 @@ class Context(ABC):
     def parse_sample(self, text: str) -> Sample:
         """A sample from `dates [if condition]` or a sample object's name. No dates keeps the current ones."""
         dates, condition = split_keyword(unquote(text), "if") or (text, "")
-        named = self.find(unquote(dates)) if unquote(dates).isidentifier() else None
+        name = unquote(dates)
+        named = self.find(name) if name.isidentifier() else None
         if named is not None and named.kind in ("sample", "string"):
             sample = self.parse_sample(named.as_text())
             if sample.condition:
                 condition = f"({sample.condition}) and ({condition})" if condition else sample.condition
         elif dates.strip():
-            sample = parse_pairs(
-                _PLAIN_NAME.sub(self._string_contents, dates), self.page.calendar, self.number
-            )
+            dates = _PLAIN_NAME.sub(self._string_contents, dates)
+            sample = parse_pairs(dates, self.page.calendar, self.number)
         else:
             sample = self.page.sample
         return sample.where(condition and self.with_true_names(condition))
@@ -361,8 +363,8 @@ class Context(ABC):
 
     def rows(self) -> NDArray[np.intp]:
         """The observations of the current sample, counted from 0."""
-        span = self.page.sample.span
-        rows = self.mask()[span].nonzero()[0]
+        sample = self.page.sample
+        span, rows = sample.span, self.mask(sample)[sample.span].nonzero()[0]
         return rows + span.start if span.start else rows
 
     def short_sample(self) -> slice | None:

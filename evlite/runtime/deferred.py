@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextvars import Context, copy_context
-from functools import partial
+from contextvars import copy_context
 from typing import Any
 
 import numpy as np
 
 
-class _Makers(dict[str, Callable[[], Any]]):
-    def __deepcopy__(self, memo: Any) -> _Makers:
-        return _Makers(self)  # a copy of the object stays unread too
+class _Waiting:
+    """The functions for an object's unread fields. It never changes, so copies of the object share it."""
+
+    def __init__(self, makers: dict[str, Callable[[], Any]]) -> None:
+        self.makers = makers
+        self.variables = copy_context()  # so that a function can still tell the user that it compiles
+
+    def __deepcopy__(self, memo: Any) -> _Waiting:
+        return self
+
+
+def _quietly(make: Callable[[], Any]) -> Any:
+    with np.errstate(all="ignore"):  # as while a program runs
+        return make()
 
 
 class _Deferred:
@@ -24,15 +34,10 @@ class _Deferred:
     def __get__(self, item: Any, owner: type | None = None) -> Any:
         if item is None:
             return self
-        own = vars(item)
-        with np.errstate(all="ignore"):  # as while a program runs
-            own[self.name] = own["_makers"][self.name]()
-        del own["_makers"][self.name]
+        own, key = vars(item), f"_waiting_{self.name}"
+        own[self.name] = own[key].variables.copy().run(_quietly, own[key].makers[self.name])
+        del own[key]
         return own[self.name]
-
-
-def _run_in(variables: Context, make: Callable[[], Any]) -> Any:
-    return variables.copy().run(make)
 
 
 def defer(item: Any, **makers: Callable[[], Any]) -> None:
@@ -40,12 +45,9 @@ def defer(item: Any, **makers: Callable[[], Any]) -> None:
 
     A function may run long afterwards, so it must hold its own data and never look at the workfile.
     """
-    own, cls = vars(item), type(item)
-    for name, make in makers.items():
-        makers[name] = partial(
-            _run_in, copy_context(), make
-        )  # so that it can still tell the user that it compiles
-        if not isinstance(vars(cls).get(name), _Deferred):
+    own, cls, waiting = vars(item), type(item), _Waiting(makers)
+    for name in makers:
+        if type(cls.__dict__.get(name)) is not _Deferred:
             setattr(cls, name, _Deferred(name))
         own.pop(name, None)
-    own["_makers"] = _Makers(own.get("_makers", {}), **makers)
+        own["_waiting_" + name] = waiting

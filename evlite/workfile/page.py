@@ -34,6 +34,7 @@ class WorkfileObject:
     default_view: ClassVar[str] = ""  # what `show` and `freeze` use; none for tables, graphs and text
 
     link = cast(Any, None)  # a field only of series and alphas: see `objects.series.Link`
+    updated = cast(float | None, None)  # when this session last changed it; no field, since it is not saved
     # Display name, description, units and the like, by lower-case key.
     labels: dict[str, str] = field(default_factory=dict, kw_only=True)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 from evlite.errors import EvliteError
 from evlite.language.words import split_terms
 from evlite.numerics.arrays import Mask
-from evlite.workfile.calendar import Calendar
+from evlite.workfile.calendar import LONG_PAGE, Calendar
 from evlite.workfile.frequency import period_label, step, steps_between
 from evlite.workfile.written_dates import days_covered
 
@@ -52,6 +53,10 @@ class Sample:
         """From the first row inside the pairs to the last."""
         return slice(int(self.dates.argmax()), len(self.dates) - int(self.dates[::-1].argmax()))
 
+    @cached_property
+    def is_everything(self) -> bool:
+        return not self.condition and self.span == slice(0, len(self.dates)) and bool(self.dates.all())
+
     def where(self, condition: str) -> Sample:
         """The same dates under another condition."""
         return (
@@ -68,6 +73,21 @@ def _spanning(span: slice, dates: Mask, pairs: str, condition: str = "") -> Samp
 
 def parse_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -> Sample:
     """Read `1990q1 @last-4 ...`. `number` evaluates an offset. Dates beyond the range are cut to it."""
+    if len(calendar) <= LONG_PAGE and (sample := _fixed_pairs(text, calendar)):
+        return sample
+    return _read_pairs(text, calendar, number)
+
+
+@lru_cache(maxsize=256)
+def _fixed_pairs(text: str, calendar: Calendar) -> Sample | None:
+    """Dates that need nothing evaluated mean the same on each pass of a loop. None for any others."""
+    try:
+        return _read_pairs(text, calendar, lambda offset: math.nan)
+    except EvliteError:
+        return None
+
+
+def _read_pairs(text: str, calendar: Calendar, number: Callable[[str], float]) -> Sample:
     words = _endpoints(text)
     if calendar.sections is not None and not calendar.is_dated:  # its pairs number the whole page's rows
         calendar = Calendar.regular("u", 1, len(calendar))

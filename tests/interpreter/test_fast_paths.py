@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import evlite
 from evlite.interpreter import dispatch, fast_arithmetic, subroutines
 from evlite.language.parser import parse_afresh, parse_with_warnings
+from evlite.numerics.regression import least_squares
 from evlite.runtime import registry
 from evlite.runtime.numbers import fixed
 from evlite.workfile.calendar import LONG_PAGE, Calendar
@@ -229,6 +230,56 @@ def test_a_short_sample_draws_only_its_own_numbers(session):
     draws = np.random.default_rng(1).standard_normal(20)
     np.testing.assert_array_equal(np.asarray(session["x"])[10:20], draws[:10])
     np.testing.assert_array_equal(np.asarray(session["y"])[10:20], 2 * draws[10:])
+
+
+@given(
+    st.integers(1, 7),
+    st.sampled_from([1.0, 1e-3, 1e-7, 0.0]),
+    st.sampled_from([1.0, 1e120]),
+    st.integers(0, 9),
+)
+def test_few_columns_are_factored_as_by_householder(count, spread, scale, seed):
+    random = np.random.default_rng(seed)
+    regressors, y = scale * (1 + spread * random.standard_normal((30, count))), random.standard_normal(30)
+    design = least_squares.Design(regressors)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(least_squares, "FEW_COLUMNS", 0)
+        general = least_squares.Design(regressors)
+    assert design.collinear_columns() == general.collinear_columns()
+    if not general.collinear_columns():
+        np.testing.assert_allclose(design.q.T @ design.q, np.eye(count), atol=2e-15)
+        np.testing.assert_allclose(design.solve(y), general.solve(y), rtol=1e-9)
+        np.testing.assert_allclose(design.residuals(y), general.residuals(y), atol=1e-11)
+
+
+@given(st.lists(words("c x x(-1) y(-1) 2*x log(x) @trend g"), min_size=1, max_size=7).map(" ".join), sample)
+def test_plain_least_squares(regressors, sample):
+    def output(options):
+        session = evlite.Session(seed=1, quiet=True)
+        try:
+            session.run(
+                f"{LONG}smpl {sample}\nequation e.ls{options} y {regressors}\nx = 0\nfreeze(t) e.output"
+            )
+        except evlite.EvliteError as error:
+            return error.message, [], []
+        cells = {key: cell for key, cell in session.interpreter.get("t").cells.items() if key != (3, 1)}
+        texts = {key: cell for key, cell in cells.items() if isinstance(cell, str)}
+        return texts, [cell for key, cell in cells.items() if key not in texts], session["resid"]
+
+    (texts, numbers, residuals), general = output(""), output("(cov=ordinary)")
+    assert texts == general[0]
+    np.testing.assert_array_equal(numbers, general[1])
+    np.testing.assert_array_equal(residuals, general[2])
+
+
+def test_results_read_late_are_those_of_the_estimation(tmp_path, session):
+    estimation = f"{LONG}smpl @first+10 @first+50\nequation e.ls y c x\n"
+    reading = "vector late = @vec(e.@cov)\n!r2 = e.@r2\nvector u = @convert(resid)\n"
+    session.run(estimation + reading)
+    later, saved = evlite.Session(seed=1, quiet=True), (tmp_path / "saved.evwf").as_posix()
+    later.run(f'{estimation}x = 0\ny = 1\nsmpl @all\nwfsave "{saved}"\nwfopen "{saved}"\n{reading}')
+    for name in ("late", "!r2", "u"):
+        np.testing.assert_array_equal(later[name], session[name])
 
 
 def parsed(parse, text):

@@ -11,7 +11,7 @@ from evlite.language.parser import parse_expression
 from evlite.models.coefficients import Formula
 from evlite.models.equation.regression import Observations, Rows, check_size
 from evlite.models.equation.specification import CONSTANT, Specification
-from evlite.numerics.arrays import Floats
+from evlite.numerics.arrays import Floats, any_of
 from evlite.numerics.regression.arma import innovation_slopes, innovations
 from evlite.numerics.regression.least_squares import independent_columns
 from evlite.runtime.context import Context
@@ -32,16 +32,16 @@ class Weights:
         """NaN where the weight leaves the observation out."""
         if self.series == "1":
             return np.ones(len(rows))
-        raw = context.series(self.series)[rows]
+        raw = context.series_at(self.series, rows)
         return self.scale * np.where((raw != 0) if self.signed else (raw > 0), raw, np.nan) ** self.power
 
 
 def gathered(context: Context, terms: list[str], rows: Rows) -> Floats:
     """(*rows.shape, terms): a copy of some rows of a list of series."""
     table = np.empty((len(terms), *rows.shape))
-    for column, term in zip(table, terms, strict=True):
-        column[...] = 1.0 if term == CONSTANT else context.series(term)[rows]
-    return table.transpose(*range(1, table.ndim), 0)
+    for index, term in enumerate(terms):
+        table[index] = 1.0 if term == CONSTANT else context.series_at(term, rows)
+    return table.T if rows.ndim == 1 else table.transpose(*range(1, table.ndim), 0)
 
 
 class Mean:
@@ -99,17 +99,22 @@ class Bound:
         arma, variance = specification.arma, specification.variance
         self.arma = None if arma is None or arma.is_exact else arma
         self.lags = self.arma.lags("ar") if self.arma else [0]
-        rows = context.mask().nonzero()[0]
+        rows = context.rows()
         if self.arma:
             rows = rows[np.isfinite(self.calendar.shift(np.zeros(len(self.calendar)), -self.lags[-1])[rows])]
-        index = rows - np.array(self.lags)[:, None]
-        dependent, mean = context.series(specification.dependent)[index], Mean(context, specification, index)
+        index = rows - np.array(self.lags)[:, None] if self.arma else rows[None]
+        dependent, mean = (
+            context.series_at(specification.dependent, index),
+            Mean(context, specification, index),
+        )
         if specification.link:  # EViews leaves out what is neither outcome
             dependent = np.where((dependent == 0) | (dependent == 1), dependent, np.nan)
         extras = gathered(context, variance.regressors if variance else specification.instruments, rows)
         scales = weights.at(context, rows)
-        missing = np.isnan((dependent + mean.gaps(values)).sum(axis=0) + extras.sum(axis=1) + scales)
-        if missing.any():
+        gaps = dependent + mean.gaps(values)
+        gaps = gaps.sum(axis=0) if self.arma else gaps[0]
+        missing = np.isnan(gaps + extras.sum(axis=1) + scales if extras.size else gaps + scales)
+        if any_of(missing):
             kept = ~missing
             rows, dependent, extras, scales = rows[kept], dependent[:, kept], extras[kept], scales[kept]
             mean.rows, mean.regressors = index[:, kept], mean.regressors[:, kept]

@@ -188,7 +188,7 @@ def regressor_list(context: Context, text: str) -> list[str]:
 
 def _terms_of(context: Context, word: str) -> list[str]:
     term, names = _read_word(word)
-    if names is not None and all(type(context.find(name)) is Series for name in names):
+    if names is not None and set(map(type, map(context.find, names))) <= {Series}:
         return [term]
     return [without_outer_brackets(term) for term in checked_list(context, word)]
 

@@ -16,6 +16,7 @@ from evlite.numerics.criteria import Criteria, information_criteria
 # A column whose distance from the span of the earlier ones is this small, relative to its own length,
 # holds nothing but rounding error.
 COLLINEAR = 1e-11
+FEW_COLUMNS = 5
 FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-15, 1e16
 PATIENCE, LEAP_STEPS = 25, 4
 
@@ -27,6 +28,11 @@ class Design:
     """
 
     def __init__(self, regressors: Floats) -> None:
+        factors = _gram_schmidt(regressors) if 0 < regressors.shape[1] <= FEW_COLUMNS else None
+        self._is_small = self._is_regular = factors is not None
+        if factors is not None:
+            self.q, self.r, self.lengths = factors
+            return
         self.lengths = _column_lengths(regressors)
         self.q, self.r = np.linalg.qr(regressors / self.lengths)  # (n, k) and (k, k)
         pivots = self.r.diagonal().tolist()
@@ -45,14 +51,50 @@ class Design:
 
     def solve(self, dependent: Floats) -> Floats:
         """(k,): the b that minimises |y - X b|."""
-        return np.linalg.solve(self.r, self.q.T @ dependent) / self.lengths
+        projected = self.q.T.dot(dependent)
+        if not self._is_small or projected.ndim > 1:
+            return np.linalg.solve(self.r, projected) / self.lengths
+        values, r = projected.tolist(), self.r.tolist()
+        for j in reversed(range(len(r))):
+            values[j] /= r[j][j]
+            for i in range(j):
+                values[i] -= r[i][j] * values[j]
+        return np.array(values) / self.lengths
 
     def residuals(self, dependent: Floats) -> Floats:
-        return dependent - self.q @ (self.q.T @ dependent)
+        return dependent - self.q.dot(self.q.T.dot(dependent))
 
     def root(self) -> Floats:
         """(k, k): B = (R D)^-1, so that (X'X)^-1 = B B' and X B = Q."""
         return np.linalg.inv(self.r) / self.lengths[:, None]
+
+
+def _gram_schmidt(regressors: Floats) -> tuple[Floats, Floats, Floats] | None:
+    """Q, R and D in less time than it takes to call LAPACK. None if nearly collinear or of extreme scale.
+
+    A column that has lost digits is projected twice, which leaves it as orthogonal as Householder's
+    method would (Daniel, Gragg, Kaufman and Stewart, 1976).
+    """
+    columns, count = regressors.T.astype(float, order="C"), regressors.shape[1]  # (k, n)
+    r, lengths = np.zeros((count, count)), np.empty(count)
+    for j in range(count):
+        column = columns[j]
+        lengths[j] = whole = left = math.sqrt(column.dot(column))
+        if not 1e-100 < whole < 1e100:
+            return None
+        for _ in range(2 if j else 0):
+            earlier = columns[:j]
+            weights = earlier.dot(column)
+            column -= weights.dot(earlier)
+            for i, weight in enumerate(weights.tolist()):
+                r[i, j] += weight / whole
+            if (left := math.sqrt(column.dot(column))) > 0.7 * whole:
+                break
+        if left < 1e-4 * whole:
+            return None
+        column /= left
+        r[j, j] = left / whole
+    return columns.T, r, lengths
 
 
 def independent_columns(regressors: Floats) -> list[int]:

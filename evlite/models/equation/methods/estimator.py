@@ -94,7 +94,7 @@ def _estimate_into(context: Context, equation: Equation, call: Call, estimate: M
     with context.true_names():
         fit, data, residuals, interrupted = estimate(context, call, text)
         write_values(context, fit.specification.coefficients, fit.results.estimates.values)
-    context.store("resid", Series(data.over_page(context, residuals)))
+    context.store("resid", Series.spread(len(context.page), data.rows, residuals))
     equation.text, equation.options, equation.fit = upper_case(text), upper_case(call.options.text), fit
     context.last_equation = equation
     for note in fit.results.notes:

@@ -9,7 +9,7 @@ import numpy as np
 
 from evlite.errors import EvliteError, plural
 from evlite.models.coefficients import current_values
-from evlite.models.equation.binding import Bound
+from evlite.models.equation.binding import Bound, Weights, gathered
 from evlite.models.equation.covariance import ORDINARY, covariance_options
 from evlite.models.equation.equation import Fit
 from evlite.models.equation.headings import heading, wrapped
@@ -19,6 +19,7 @@ from evlite.models.equation.output import INSTABILITIES
 from evlite.models.equation.parser import upper_case
 from evlite.models.equation.regression import (
     Observations,
+    check_size,
     checked_design,
     constant_columns,
     joint_test,
@@ -27,7 +28,7 @@ from evlite.models.equation.regression import (
 )
 from evlite.models.equation.results import Results
 from evlite.models.equation.specification import CONSTANT, Specification
-from evlite.numerics.arrays import Floats
+from evlite.numerics.arrays import Floats, any_of
 from evlite.numerics.regression.arma import hannan_rissanen
 from evlite.numerics.regression.least_squares import Design, Iterated, gauss_newton
 from evlite.runtime.call import Call
@@ -79,6 +80,25 @@ def estimate(context: Context, call: Call, specification: Specification, text: s
         fit.adjusted = adjusted_sample(context, data.rows)
         results.notes += instabilities(specification, results.estimates.values)
     return Estimation(fit, data, residuals)
+
+
+def estimate_plainly(context: Context, specification: Specification) -> Estimation:
+    """What `estimate` gives for a list without options or ARMA terms, which is what simulations repeat."""
+    rows, labels = context.rows(), specification.row_labels
+    table = gathered(context, [specification.dependent, *specification.regressors], rows)
+    if any_of(missing := np.isnan(table)):
+        kept = ~missing.any(axis=1)
+        rows, table = rows[kept], table[kept]
+    dependent, regressors = table[:, 0], table[:, 1:]
+    data = Observations(rows, dependent, regressors, np.ones(len(rows)))
+    check_size(len(rows), len(labels))
+    if (design := Design(regressors)).collinear_columns():
+        checked_design(data, labels)
+    values, residuals = design.solve(dependent), design.residuals(dependent)
+    results = least_squares_results(context, data, design, specification.coefficients, values, residuals)
+    results.labels = labels
+    defer(results, header=heading(context, specification.dependent, "Least Squares", rows))
+    return Estimation(Fit(specification, results, Weights(), context.page.sample.text), data, residuals)
 
 
 def _direct(call: Call, bound: Bound) -> tuple[Results, Observations, Floats]:

@@ -54,6 +54,8 @@ def ls(context: Context, call: Call, text: str) -> Estimation:
 
             specification.arma.method = method
             return estimate_exactly(context, call, specification)
+    elif specification.is_listed and not call.options.given:
+        return least_squares.estimate_plainly(context, specification)
     return least_squares.estimate(context, call, specification, text)
 
 

@@ -158,7 +158,7 @@ def test_a_frame_used_again_is_as_a_new_one(opening, body, calls):
 
     assert_same_without(
         f"{OBJECTS}{opening.replace('_', ' ')} f(scalar a, scalar !p)\n{body}\nendsub\n"
-        f"for !i = 1 to 3\n!left = 2\n{calls}\n!n{{!i}} = @obssmpl\nsmpl @all\nnext",
+        f"for !k = 1 to 3\n!i = !k\n!left = 2\n{calls}\n!n{{!k}} = @obssmpl\nsmpl @all\nnext",
         (subroutines.Frame, "call", call_afresh),
         (fast_arithmetic, "parameter", lambda *given: given[-1]),
     )

@@ -88,7 +88,7 @@ def estimate_plainly(context: Context, specification: Specification) -> Estimati
     table = gathered(context, [specification.dependent, *specification.regressors], rows)
     if any_of(missing := np.isnan(table)):
         kept = ~missing.any(axis=1)
-        rows, table = rows[kept], table[kept]
+        rows, table = rows[kept], table.T.compress(kept, axis=1).T  # each series stays in one piece
     dependent, regressors = table[:, 0], table[:, 1:]
     data = Observations(rows, dependent, regressors, np.ones(len(rows)))
     check_size(len(rows), len(labels))

@@ -53,7 +53,8 @@ def lookup(context: Context, patterns: str, types: str = "", attributes: str = "
     """
     kinds = " ".join(_FAMILIES.get(kind, kind) for kind in types.lower().split()).split()
     for kind in kinds:
-        if kind not in (*registry.object_types(), *_OTHER_TYPES.split(), "*"):
+        # The registry is asked last, since it imports every module to answer.
+        if kind not in (*OBJECT_TYPES, *_OTHER_TYPES.split(), "*") and kind not in registry.object_types():
             raise EvliteError(
                 f'"{kind}" is not a type of object.', did_you_mean(kind, registry.object_types())
             )

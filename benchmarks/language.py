@@ -55,7 +55,7 @@ def loops() -> None:
     small_samples()
 
 
-def by_turns(passes: int, *loops: Callable[[], object], repeat: int = 40) -> list[float]:
+def by_turns(passes: int, *loops: Callable[[], object], repeat: int = 100) -> list[float]:
     """Each loop's best processor time for a pass. They take turns, so a busy spell slows them alike."""
     best = [float("inf")] * len(loops)
     for _ in range(repeat):
@@ -86,7 +86,7 @@ def beside_gretl(ours: float, setup: str, body: str, passes: int) -> None:
         pass_row("  against gretl", ours, gretl.loop(setup, body, passes))
 
 
-def monte_carlo(passes: int = 500) -> None:
+def monte_carlo(passes: int = 200) -> None:
     slopes, ones = np.empty(passes), np.ones(100)
 
     def plain() -> None:
@@ -98,14 +98,14 @@ def monte_carlo(passes: int = 500) -> None:
 
     body = "series x = nrnd\nseries y = 1 + 2*x + nrnd\nequation eq.ls y c x\nb(!i) = eq.@coefs(2)"
     session, loop = evlite_loop(f"wfcreate u 100\nvector({passes}) b", body, passes)
-    ours, theirs = by_turns(passes, loop, plain, repeat=15)
+    ours, theirs = by_turns(passes, loop, plain, repeat=50)
     agree("Monte Carlo", np.abs(np.ravel(session["b"]) - slopes).max(), 0.0, 1e-12)
     pass_row("A Monte Carlo pass, 100 observations, against numpy", ours, theirs, 5)
     body = "series x = normal()\nseries y = 1 + 2*x + normal()\nols y 0 x --quiet\nb[i] = $coeff[2]"
     beside_gretl(ours, f"nulldata 100\nmatrix b = zeros({passes}, 1)", body, passes)
 
 
-def matrix_elements(passes: int = 20_000) -> None:
+def matrix_elements(passes: int = 10_000) -> None:
     m = [[1.0, 1.0] for _ in range(passes)]
 
     def plain() -> None:
@@ -119,7 +119,7 @@ def matrix_elements(passes: int = 20_000) -> None:
     beside_gretl(ours, f"matrix m = ones({passes}, 2)", "m[i,1] = m[i,2]*2 + 1", passes)
 
 
-def subroutine_calls(passes: int = 20_000) -> None:
+def subroutine_calls(passes: int = 10_000) -> None:
     total = 0.0
 
     def add(a: float, b: float) -> None:

@@ -7,12 +7,14 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 from evlite.frontends.spools import unfolded
-from evlite.objects.graph import Graph
 from evlite.runtime.console import Console
 from evlite.workfile.page import WorkfileObject
+
+if TYPE_CHECKING:  # most runs draw nothing, and start sooner without it
+    from evlite.objects.graph import Graph
 
 PATIENCE = 0.5  # seconds before a bar appears; quick work shows none, and never imports rich
 
@@ -31,8 +33,8 @@ class TerminalConsole(Console):
             super().show(view, name)
             return
         for part, label in unfolded(view, name):
-            if isinstance(part, Graph):
-                self.show_graph(part, label)
+            if part.kind == "graph":
+                self.show_graph(cast("Graph", part), label)
             else:
                 super().show(part, label)
 

@@ -13,7 +13,7 @@ from evlite.objects.matrix import MATRIX_KINDS
 from evlite.runtime import registry
 from evlite.runtime.context import Context
 from evlite.runtime.registry import function
-from evlite.workfile.page import LONGEST_NAME, WorkfileObject, check_name
+from evlite.workfile.page import LONGEST_NAME, OBJECT_TYPES, WorkfileObject, check_name
 
 # Types that a program may look for, whether or not evlite can make them.
 _OTHER_TYPES = (

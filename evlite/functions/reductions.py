@@ -31,7 +31,7 @@ def missing(x: Floats) -> Any:
 
 
 def total(x: Floats) -> Any:
-    return np.where(count(x) > 0, _sum(x), np.nan)
+    return _sum(x) if x.ndim == 1 and count(x) else np.where(count(x) > 0, _sum(x), np.nan)
 
 
 def product(x: Floats) -> Any:

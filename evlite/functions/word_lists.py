@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import chain, zip_longest
 
 import numpy as np
@@ -30,6 +31,10 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(text) if '"' in text else text.split()
 
 
+# A loop takes one word after another from the same list. What this gives must not be changed.
+_remembered_words = lru_cache(maxsize=16)(words_of)
+
+
 def _bare(text: str) -> list[str]:
     return [unquote(word) for word in words_of(text)] if '"' in text else text.split()
 
@@ -43,7 +48,7 @@ def _joined(words: Iterable[str]) -> str:
 @function("@wcount", example='@wcount("uk us jp")')
 def count(words: str) -> float:
     """The number of words."""
-    return len(words_of(words))
+    return len(_remembered_words(words))
 
 
 def _nth(words: Sequence[str], position: int) -> str:
@@ -53,13 +58,13 @@ def _nth(words: Sequence[str], position: int) -> str:
 @function("@word", example='@word("uk us jp", 2)')
 def word(words: str, position: int) -> str:
     """One word, without its quotes. Beyond the list it is empty."""
-    return _nth(_bare(words), position)
+    return unquote(quoted_word(words, position))
 
 
 @function("@wordq", example='@wordq("uk us jp", 2)')
 def quoted_word(words: str, position: int) -> str:
     """One word, with any quotes that it has."""
-    return _nth(words_of(words), position)
+    return _nth(_remembered_words(words), position)
 
 
 @function("@wleft", example='@wleft("uk us jp", 2)')

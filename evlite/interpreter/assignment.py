@@ -232,13 +232,13 @@ def _element_assignment(
 
 def _assign_element(context: Context, name: str, indices: list[int], right: _RightSide) -> None:
     target = context.get(name)
-    if isinstance(target, Group) and len(indices) == 1:
+    if isinstance(target, Table):
+        result = right.text()
+        target.set_element(indices, result if isinstance(result, (str, float)) else to_number(result))
+    elif isinstance(target, Group) and len(indices) == 1:
         source = context.with_true_names(str(right.expression))
         with context.true_names():
             context.assign(target.member_at(indices[0]), source)
-    elif isinstance(target, Table):
-        result = right.text()
-        target.set_element(indices, result if isinstance(result, str) else to_number(result))
     elif isinstance(target, Alpha | SVector):
         target.set_element(indices, _text(right.text()))
     else:

@@ -110,7 +110,7 @@ def parameter(context: Context, name: str, general: Code) -> Code:
     def read() -> Any:
         try:
             slot = context.scope.parameters[name]  # type: ignore[union-attr]
-            return slot.objects[slot.key].value  # type: ignore[attr-defined]
+            return slot.objects[slot.key].value  # type: ignore[union-attr]
         except (AttributeError, KeyError):
             return general()
 

@@ -49,6 +49,8 @@ def split_words(text: str) -> list[str]:
 def split_commas(text: str) -> list[str]:
     if not text.strip():
         return []
+    if not _ENCLOSING.search(text):
+        return [item.strip() for item in text.split(",")]
     cuts = [-1, *(position for position, piece in top_level(text) if piece == ","), len(text)]
     return [text[start + 1 : end].strip() for start, end in zip(cuts, cuts[1:], strict=False)]
 

@@ -181,7 +181,7 @@ def units(item: WorkfileObject) -> str:
 
 
 @member(ANY_OBJECT, "@updatetime")
-def update_time(item: WorkfileObject) -> str:
+def update_time(context: Context, item: WorkfileObject) -> str:
     """When the object was made, or a series last assigned to. Otherwise what its file says, or ""."""
     stamp = item.updated
     return (

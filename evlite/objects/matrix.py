@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,10 @@ class Grid(WorkfileObject):
     @property
     def shape_text(self) -> str:
         return "{}x{}".format(*self.values.shape)
+
+    def copy(self) -> Self:
+        labels = {name: getattr(self, name).copy() for name in ("labels", "row_labels", "column_labels")}
+        return type(self)(self.values.copy(order="K"), **labels)
 
     def element(self, indices: Sequence[int]) -> float | str:
         return self.values.item(self._cell(indices))

@@ -42,6 +42,8 @@ def _parsed(spec: str) -> _Format:
 
 def format_number(value: float, spec: str = "g.10") -> str:
     """Format by `[type][t][+][(][$][#][<|=|>][0][width][.precision][%][)]`, the syntax of `@str`."""
+    if spec == "g.10" and 0 < abs(value) < math.inf:  # the default, with which loops build names
+        return f"{value:.10g}"
     form = _parsed(spec)
     if not math.isfinite(value):
         return "NA"
@@ -64,6 +66,8 @@ def fixed(value: float, decimals: int) -> str:
 
 def read_number(text: str, spec: str = "") -> float:
     """The number in a string, or NA: "$4" is 4, "(4)" is -4 and "50%" is 0.5. `spec` is that of `@val`."""
+    if not spec and text.isdecimal() and len(text) < 300:
+        return float(text)
     text, spec, sign = text.strip(), spec.lower(), 1
     if text.startswith("(") and text.endswith(")"):
         text, sign = text[1:-1].strip(), -1

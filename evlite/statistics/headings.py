@@ -49,7 +49,8 @@ def sample_lines(context: Context, rows: NDArray[np.intp]) -> list[str]:
 def described_sample(calendar: Calendar, sample: Sample, mask: Mask, rows: NDArray[np.intp]) -> list[str]:
     """The sample, whose `mask` is given, and the count of rows. It is "adjusted" if NAs have cut its ends."""
     condition = f" IF {sample.condition.upper()}" if sample.condition else ""
-    if not len(rows) or _dates(calendar, sample, rows) == _dates(calendar, sample, np.flatnonzero(mask)):
+    is_whole = not len(rows) or (len(rows) == np.count_nonzero(mask) and mask[rows].all())
+    if is_whole or _dates(calendar, sample, rows) == _dates(calendar, sample, np.flatnonzero(mask)):
         return [f"Sample: {sample.pairs}{condition}", f"Included observations: {len(rows)}"]
     return [
         f"Sample (adjusted): {_dates(calendar, sample, rows)}{condition}",

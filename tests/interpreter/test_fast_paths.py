@@ -15,7 +15,7 @@ from evlite.interpreter import dispatch, fast_arithmetic, subroutines
 from evlite.language.parser import parse_afresh, parse_with_warnings
 from evlite.numerics.regression import least_squares
 from evlite.runtime import registry
-from evlite.runtime.numbers import fixed
+from evlite.runtime.numbers import fixed, format_number
 from evlite.workfile.calendar import LONG_PAGE, Calendar
 
 
@@ -307,8 +307,14 @@ def test_halves_round_away_from_zero(numerator, power, decimals):
     assert float(fixed(numerator / 2**power, decimals)) == math.copysign(nearest / 10**decimals, numerator)
 
 
+@given(st.floats())
+def test_the_default_format(x):
+    assert format_number(x) == format_number(x, "G.10")
+
+
 def test_least_squares_imports_no_heavy_library():
     program = "wfcreate u 50\nx = nrnd\ny = x + nrnd\nequation e.ls y c x\n!t = e.@tstats(2)\ne.fit f"
+    program += '\n%s = @wlookup("*", "series")'
     script = f"import sys, evlite; evlite.Session().run({program!r}); print(*sys.modules)"
     modules = set(
         subprocess.run(

@@ -226,7 +226,7 @@ class Runner:
     def _if(self, block: Block) -> Code:
         test, run = self._condition(block.header), self._run
         body, otherwise = self._steps(block.body), self._steps(block.otherwise or [])
-        return lambda: run(body if test() else otherwise)
+        return lambda: run(steps) if (steps := body if test() else otherwise) else None
 
     def _while(self, block: Block) -> Code:
         test, body = self._condition(block.header), self._steps(block.body)

@@ -215,6 +215,7 @@ on_sample = filled(
     "stom(g, m)",
     'code = code(-1) + "b"',
     "equation e.ls y c {a}",
+    "equation e.ls(m=3) y = c(1) + c(2)*{a} + [ar(1)=c(3)]",
     a=series_term,
 )
 

@@ -53,7 +53,9 @@ class Mean:
         self.formula: Formula | None = None
         if not specification.is_listed:
             node = parse_expression(specification.right_side)
-            self.formula = Formula(node, specification.coefficients, context.series)
+            span = slice(int(rows.min()), int(rows.max()) + 1) if rows.size else slice(0, len(context.page))
+            self.first = span.start  # the row at which the formula's arrays begin
+            self.formula = Formula(node, specification.coefficients, lambda x: context.series_on(x, span))
 
     @property
     def is_linear(self) -> bool:
@@ -62,12 +64,12 @@ class Mean:
     def value(self, values: Floats) -> Floats:
         if self.formula is None:
             return self.regressors @ values[self.positions]
-        return self.formula.value(values)[self.rows]
+        return self.formula.value(values)[self.rows - self.first]
 
     def gradients(self, values: Floats) -> Floats:
         """(*rows.shape, k)."""
         if self.formula is not None:
-            return self.formula.jacobian(values)[self.rows]
+            return self.formula.jacobian(values)[self.rows - self.first]
         if self.regressors.shape[-1] == len(values):
             return self.regressors
         gradients = np.zeros((*self.rows.shape, len(values)))
@@ -80,7 +82,7 @@ class Mean:
         if formula is None:
             return self.regressors.sum(axis=-1)
         if formula.is_analytic:
-            data = sum(formula.evaluate(part)[self.rows] for part in formula.data_parts)
+            data = sum(formula.evaluate(part)[self.rows - self.first] for part in formula.data_parts)
         else:  # the NA may come from a lag inside any function: try another point
             data = self.value(np.linspace(0.3, 0.4, len(values)))
         return np.fmax(data, self.value(values))
@@ -100,7 +102,9 @@ class Bound:
         self.arma = None if arma is None or arma.is_exact else arma
         self.lags = self.arma.lags("ar") if self.arma else [0]
         rows = context.rows()
-        if self.arma:
+        if self.arma and self.calendar.sections is None:
+            rows = rows[rows >= self.lags[-1]]
+        elif self.arma:
             rows = rows[np.isfinite(self.calendar.shift(np.zeros(len(self.calendar)), -self.lags[-1])[rows])]
         index = rows - np.array(self.lags)[:, None] if self.arma else rows[None]
         dependent, mean = (

@@ -224,7 +224,8 @@ def _parse_formula(context: Context, left: str, right: str, special: tuple[Speci
     if is_implicit:
         node, left = Binary("+", tree.Unary("-", parse_expression(left)), node), IMPLICIT
     node, names = with_plain_indices(context, node)
-    context.series(node)  # an undefined name is the likelier mistake, so it is reported first
+    # An undefined name is the likelier mistake, so it is reported first.
+    context.series_on(node, context.page.sample.span)
     terms = []
     for term in special:
         plain, found = with_plain_indices(context, parse_expression(term.coefficient))

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evlite.errors import EvliteError
-from evlite.interpreter import operators
+from evlite.interpreter import fast_arithmetic, operators
 from evlite.interpreter.expressions import Compiler
 from evlite.language import tree
 from evlite.objects.series import Series
@@ -28,7 +28,7 @@ def compile_test(compiler: Compiler, node: tree.Node) -> Callable[[], bool]:
         value = code()
         return value != 0 and value == value if type(value) is float else _holds(context, value)
 
-    return test
+    return fast_arithmetic.comparison(node, context.variables, test)
 
 
 def _holds(context: Context, value: Value) -> bool:

@@ -127,6 +127,7 @@ class Runner:
     def _run(self, steps: list[Step], passes: Iterable[object] = (None,)) -> None:
         """Run the steps once for each of `passes`. Looping here saves a call on every pass."""
         context = self.context
+        errors, undo = context.errors, context.undo
         for _ in passes:
             for step in steps:
                 context.line = step.line
@@ -136,8 +137,8 @@ class Runner:
                 except Exception as error:
                     self._failed(error, step.line)
                 else:
-                    context.errors.last = None
-                    if context.undo:
+                    errors.last = None
+                    if undo:
                         context.commit()
 
     def _left(self, signal: Signal) -> None:

@@ -6,6 +6,7 @@ call: it is read in place. Anything unusual, such as a variable that is not set,
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from math import ceil, floor, fmod, isfinite, trunc
 from typing import Any
@@ -24,6 +25,7 @@ Code = Callable[[], Any]
 Operation = Callable[[Any, Any], Any]
 Place = tuple[Any, str]  # a dictionary, and the key under which it holds a number
 
+_COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _SETTABLE = frozenset({Matrix, Vector, RowVector, Coef})  # an element of a sym has a twin
 _READABLE = _SETTABLE | {Sym}
 _FROM_ZERO = {column + 1.0: column for column in range(4096)}  # quicker than rounding
@@ -74,14 +76,29 @@ def binary(
     if first and second:
         return both_in_place
     if node.operator in ("+", "*") and isinstance(node.right, tree.Number) and second:
-        return _with_literal(node.operator, left, node.right.value, combine)
+        b = node.right.value
+        if node.operator == "+":
+            return lambda: a + b if type(a := left()) is float else combine(a, b)
+        return lambda: a * b if type(a := left()) is float else combine(a, b)
     return left_in_place if first else right_in_place if second else general
 
 
-def _with_literal(symbol: str, left: Code, b: float, combine: Operation) -> Code:
-    if symbol == "+":
-        return lambda: a + b if type(a := left()) is float else combine(a, b)
-    return lambda: a * b if type(a := left()) is float else combine(a, b)
+def comparison(node: tree.Node, variables: dict[str, Any], general: Callable[[], bool]) -> Callable[[], bool]:
+    """The test of an `if`. Python too holds these comparisons false if a side is NA."""
+    if not isinstance(node, tree.Binary) or node.operator not in _COMPARISONS:
+        return general
+    first, second = place_of(node.left, variables), place_of(node.right, variables)
+    if not (first and second):
+        return general
+    compare, (left, left_key), (right, right_key) = _COMPARISONS[node.operator], first, second
+
+    def test() -> Any:
+        try:
+            return compare(left[left_key], right[right_key])
+        except KeyError:
+            return general()
+
+    return test
 
 
 def elementwise(entry: Entry, arguments: list[Code], series: bool) -> Code:
@@ -121,6 +138,7 @@ def parameter(context: Context, name: str, general: Code) -> Code:
 def element(context: Context, name: str, indices: list[Place], series: bool, general: Code) -> Code:
     """`name(i)` or `name(i, j)`. With `series`, the index of a series is a lag and no element."""
     find, (rows, row_key), (columns, column_key) = context.find, indices[0], indices[-1]
+    fixed = _literal_column(columns)
 
     def in_line() -> Any:
         found: Any = find(name)
@@ -137,7 +155,7 @@ def element(context: Context, name: str, indices: list[Place], series: bool, gen
         try:
             found: Any = find(name) if context.scope else context.workfiles[-1].active.objects[name]
             if type(found) in _READABLE:
-                row, column = rows[row_key], _FROM_ZERO[columns[column_key]]
+                row, column = rows[row_key], _FROM_ZERO[columns[column_key]] if fixed is None else fixed
                 if row >= 1.0:
                     return found.values.item(floor(row) - 1, column)
         except _UNUSUAL:
@@ -157,6 +175,7 @@ def element_assignment(
 ) -> Code:
     """`as_number` is for any value but a finite number."""
     find, (rows, row_key), (columns, column_key) = context.find, indices[0], indices[-1]
+    fixed = _literal_column(columns)
 
     def in_line() -> Any:
         found: Any = find(name)
@@ -175,7 +194,7 @@ def element_assignment(
         try:
             found: Any = find(name) if context.scope else context.workfiles[-1].active.objects[name]
             if type(found) in _SETTABLE:
-                row, column = rows[row_key], _FROM_ZERO[columns[column_key]]
+                row, column = rows[row_key], _FROM_ZERO[columns[column_key]] if fixed is None else fixed
                 if row >= 1.0:
                     x = value()
                     x = x if type(x) is float and x - x == 0.0 else as_number(x)
@@ -186,6 +205,10 @@ def element_assignment(
         return general()
 
     return {1: in_line, 2: in_grid}.get(len(indices), general)
+
+
+def _literal_column(store: Any) -> int | None:
+    return _FROM_ZERO.get(store.get("", 0.0)) if isinstance(store, dict) else None
 
 
 class _Computed:

@@ -116,6 +116,7 @@ class _Parameter:
         now, self.objects[self.name] = self.objects.get(self.name), self.held
         if self.write and isinstance(now, (Scalar, String)) and now.value is not self.passed:
             self.write(now.value)
+        self.held.value = self.passed
 
 
 class Frame:
@@ -130,6 +131,7 @@ class Frame:
         self.context, self.header, self.is_local, self.scope = context, header, header.is_local, Scope({})
         pairs = zip(header.parameters, arguments, strict=True)
         self.parameters = [_Parameter(kind, name, argument) for (kind, name), argument in pairs]
+        self.to_bind = self.parameters  # a literal drops out, once it is bound
         self.variables = [each for each in self.parameters if each.name[0] in "!%" and each.kind in _VALUES]
         self.hides_variables = bool(self.variables) or header.is_local
         self.outer_variables: dict[str, float | str] = {}
@@ -139,7 +141,7 @@ class Frame:
         context, outer, scope = self.context, self.context.scope, self.scope
         if self.is_local:
             self._start_afresh()
-        for each in self.parameters:
+        for each in self.to_bind:
             if (value := each.store.get(each.key)) is None:
                 self._bind(each)
             else:
@@ -235,6 +237,8 @@ class Frame:
             value = to_number(cell_number(value) if is_cell(self.context, node) else value)
         elif place := place_of(node, self.context.variables):
             parameter.store, parameter.key = place
+            if type(node) is tree.Number:
+                self.to_bind = [each for each in self.to_bind if each is not parameter]
         parameter.passed = parameter.held.value = value
         parameter.write = None if type(node) is tree.Binary else self._writer(node)
         if parameter.name[0] not in "!%":

@@ -74,7 +74,7 @@ class Context(ABC):
         self.displays: list[WorkfileObject | None] = []  # the view of each add-in that is running
         self.last_shown: Slot | None = None  # what `_this` is outside a program
         self.unanswered: Counter[str] = Counter()  # how often each dialog has kept its defaults
-        self.undo: list[tuple[Slot, WorkfileObject | None]] = []
+        self.undo: list[tuple[Slot, WorkfileObject | None]] = []  # never rebound, like `variables`
         self.changes = 0  # how often a slot has been filled or emptied
         self._warned: set[str] = set()
         self._conditions: set[str] = set()  # of the samples being worked out
@@ -99,9 +99,8 @@ class Context(ABC):
 
     def series_at(self, expression: str | Node, rows: NDArray[np.intp]) -> Floats:
         """A copy of the values at some rows, which may have any shape."""
-        if len(self.page.calendar.periods) <= LONG_PAGE or not rows.size:
+        if len(self.page.calendar.periods) <= LONG_PAGE or not rows.size or (first := int(rows.min())) < 0:
             return self.series(expression)[rows]
-        first = int(rows.min())
         return self.series_on(expression, slice(first, int(rows.max()) + 1))[rows - first]
 
     @abstractmethod

@@ -99,6 +99,9 @@ statement = filled(
     "{type} {name} = {n}",
     "{type} {name} = {name}",
     "delete {name}",
+    "if {i} {relation} {i} then\n!p = !p + 1\nelse\n!j = na\nendif",
+    i=index,
+    relation=words("= < <= > >= <>"),
     e=element,
     n=number,
     type=declared,
@@ -114,6 +117,7 @@ def test_elements_functions_and_redeclarations(body):
         (fast_arithmetic, "element", lambda *given: given[-1]),
         (fast_arithmetic, "element_assignment", lambda *given: given[-1]),
         (fast_arithmetic, "binary", lambda *given: given[-1]),
+        (fast_arithmetic, "comparison", lambda *given: given[-1]),
         (fast_arithmetic, "PLAIN_FUNCTIONS", {}),
         (dispatch, "_KEPT_IF_REDECLARED", {}),
     )

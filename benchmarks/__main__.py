@@ -20,6 +20,7 @@ PARTS = {
     "solve": "solving.main",
     "loops": "language.loops",
     "start": "language.start_up",
+    "compile": "compiling.main",
     "import": "importing.main",
     "editor": "editor.main",
 }

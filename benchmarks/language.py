@@ -12,7 +12,7 @@ import numpy as np
 
 import evlite
 from benchmarks import gretl
-from benchmarks.timing import EVLITE, ROOT, agree, duration, process, row, seconds, within
+from benchmarks.timing import EVLITE, agree, duration, process, row, seconds, within
 
 PASSES = 1_000_000
 
@@ -171,8 +171,3 @@ def start_up() -> None:
             seconds(lambda: process(sys.executable, "-c", "import numpy"), repeat=15),
             3,
         )
-        first = seconds(
-            lambda: process(*EVLITE, "run", ROOT / "programs" / "airline.prg", EVLITE_CACHE_DIR=folder),
-            repeat=1,
-        )
-        row("First run, compilation included", duration(first), "", "", "under 30 s", first < 30)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import numpy as np
 
 import evlite
 from benchmarks import gretl
-from benchmarks.timing import EVLITE, agree, duration, process, row, seconds, within
+from benchmarks.timing import EVLITE, agree, by_turns, duration, process, row, seconds, within
 
 PASSES = 1_000_000
 
@@ -53,17 +52,6 @@ def loops() -> None:
     matrix_elements()
     subroutine_calls()
     small_samples()
-
-
-def by_turns(passes: int, *loops: Callable[[], object], repeat: int = 100) -> list[float]:
-    """Each loop's best processor time for a pass. They take turns, so a busy spell slows them alike."""
-    best = [float("inf")] * len(loops)
-    for _ in range(repeat):
-        for index, loop in enumerate(loops):
-            start = time.process_time()
-            loop()
-            best[index] = min(best[index], (time.process_time() - start) / passes)
-    return best
 
 
 def evlite_loop(setup: str, body: str, passes: int) -> tuple[evlite.Session, Callable[[], None]]:

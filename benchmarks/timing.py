@@ -23,6 +23,17 @@ def seconds(action: Callable[[], object], repeat: int = 5) -> float:
     return min(times)
 
 
+def by_turns(passes: int, *loops: Callable[[], object], repeat: int = 100) -> list[float]:
+    """Each loop's best processor time for a pass. They take turns, so a busy spell slows them alike."""
+    best = [float("inf")] * len(loops)
+    for _ in range(repeat):
+        for index, loop in enumerate(loops):
+            start = time.process_time()
+            loop()
+            best[index] = min(best[index], (time.process_time() - start) / passes)
+    return best
+
+
 def process(*command: object, **environment: str) -> str:
     """Run a command to its end. Python may keep its bytecode, as it does for an installed package."""
     settings = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}

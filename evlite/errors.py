@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 LONGEST_QUOTED_LINE = 400
 LONGEST_TRACE = 12
@@ -59,6 +59,11 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
 
 def shorten(text: str, limit: int = 60) -> str:
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def listed(names: Sequence[str]) -> str:
+    names = names if len(names) <= 8 else [*names[:7], f"{len(names) - 7} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def with_article(noun: str) -> str:

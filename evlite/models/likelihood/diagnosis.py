@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from evlite.errors import listed
 from evlite.models.likelihood.options import Method
 from evlite.models.likelihood.searching import Found
 from evlite.numerics.arrays import Floats, Mask
@@ -21,11 +22,6 @@ from evlite.numerics.maximiser.search import Settings
 
 LARGEST_ROUND_OFF = 1e-5  # in the log likelihood
 NO_SAY = 1e-3  # a coefficient whose natural step moves the scores less than this has run to a boundary
-
-
-def listed(names: Sequence[str]) -> str:
-    names = names if len(names) <= 8 else [*names[:7], f"{len(names) - 7} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evlite.errors import EvliteError, plural, shorten
+from evlite.errors import EvliteError, listed, plural, shorten
 from evlite.language.tree import Name, Shift
 from evlite.models.model.binding import OUTSIDE, Bound
 from evlite.models.model.forms import readable
@@ -12,8 +12,6 @@ from evlite.models.model.simulation import has_leads
 from evlite.numerics.solver.periods import Failure
 from evlite.numerics.solver.program import SINGULAR, UNDEFINED
 from evlite.numerics.tape import operations as op
-
-MOST_NAMED = 10
 
 
 def explained(bound: Bound, failure: Failure) -> EvliteError:
@@ -77,18 +75,17 @@ def _missing(bound: Bound, row: int, column: int, offset: int) -> tuple[str, str
 def _unsettled(bound: Bound, failure: Failure) -> EvliteError:
     order = [i for i in np.argsort(-failure.changes, kind="stable") if failure.changes[i] > 0]
     names = [bound.compiled.forms[i].equation.variable.upper() for i in order]
-    listed = ", ".join(names[:MOST_NAMED]) + (
-        f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
-    )
     date, settings = bound.date(failure.row), bound.settings
     if failure.status == SINGULAR:
         problem = "No convergence: the equations of all periods together have no single solution."
         hint = "Is one equation implied by the others, or does the terminal condition leave a level free?"
-        return EvliteError(problem + f" Still unsolved: {listed}, most of all in {date}." * bool(names), hint)
+        return EvliteError(
+            problem + f" Still unsolved: {listed(names)}, most of all in {date}." * bool(names), hint
+        )
     hint = "Check that the equations have a solution there, give better starting values, or raise m=."
     if settings.method == "g" and not has_leads(bound):
         hint += " Newton's method, solve(o=n), converges on more models."
     if order:
         hint = f"The equation that moves most is {bound.compiled.forms[order[0]].equation.title}.\n{hint}"
     limit = plural(settings.iterations, "iteration")
-    return EvliteError(f"No convergence in {date} within {limit}. Still moving: {listed}.", hint)
+    return EvliteError(f"No convergence in {date} within {limit}. Still moving: {listed(names)}.", hint)

@@ -62,7 +62,7 @@ class ReducedRank:
 
     def adjustments(self, vectors: Floats) -> Floats:
         """(k, r), by least squares."""
-        return np.linalg.lstsq(self.factor @ vectors, self.projected)[0].T
+        return np.asarray(np.linalg.lstsq(self.factor @ vectors, self.projected)[0].T, np.float64)
 
     def residuals(self, adjustments: Floats, vectors: Floats) -> Floats:
         return self.changes - self.levels @ vectors @ adjustments.T

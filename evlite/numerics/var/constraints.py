@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evlite.errors import EvliteError
 from evlite.numerics.arrays import Floats
@@ -43,13 +44,13 @@ class Affine(NamedTuple):
         """(..., m) from (..., free)."""
         return self.offset + free @ self.basis.T
 
-    def nearest(self, weights: Floats, target: Floats) -> Floats:
+    def nearest(self, weights: NDArray[np.floating], target: Floats) -> Floats:
         """(free,): what minimises |weights @ x - target|. It need not be unique."""
         columns = weights @ self.basis
         lengths = lengths_of(columns)
         return np.linalg.lstsq(columns / lengths, target - weights @ self.offset)[0] / lengths
 
-    def covariance(self, weights: Floats) -> Floats:
+    def covariance(self, weights: NDArray[np.floating]) -> Floats:
         """(m, m): of the estimate from `nearest`, if the target has unit variance."""
         root = self.basis @ Design(weights @ self.basis).root()
         return root @ root.T

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from evlite.models.likelihood.diagnosis import NO_SAY, Assessment, listed
+from evlite.errors import listed
+from evlite.models.likelihood.diagnosis import NO_SAY, Assessment
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.compilation import roles
 from evlite.models.sspace.fit.estimation import Estimation

@@ -8,8 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from evlite.errors import EvliteError
-from evlite.models.likelihood.diagnosis import listed
+from evlite.errors import EvliteError, listed
 from evlite.models.likelihood.options import ManyStarts, Method
 from evlite.models.likelihood.searching import Found, search_from_many, search_from_one
 from evlite.models.sspace.binding.bound_data import Data

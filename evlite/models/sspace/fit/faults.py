@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 
-from evlite.errors import EvliteError
-from evlite.models.likelihood.diagnosis import listed
+from evlite.errors import EvliteError, listed
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.numerics.arrays import Floats
 from evlite.numerics.kalman.model import Fault, Model

@@ -6,8 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from evlite.errors import EvliteError
-from evlite.models.likelihood.diagnosis import listed
+from evlite.errors import EvliteError, listed
 from evlite.models.sspace.binding.coefficients import read_bounds
 from evlite.models.sspace.fit.filtering import Filtered
 from evlite.models.sspace.fit.uncertainty import Draws, holding, unknowable

@@ -1,4 +1,4 @@
-' A small model in which a state space estimate feeds a scenario: what would a petrol tax do to road casualties?
+' A small model in which a state space estimate feeds a scenario: the effect of a petrol tax on road casualties
 '
 ' The sspace estimates the trend in casualties and their response to the price of petrol. The model links to it,
 ' and adds a price that follows the tax and a levy that recovers the casualties' cost. The policy's numbers are

@@ -147,4 +147,4 @@ class Document:
 
 
 def _nothing(kind: str) -> Any:
-    return SimpleNamespace(kind=kind)
+    return SimpleNamespace(kind=kind, link=None)

@@ -24,6 +24,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate or raise, so their machine code needs nothing of numba's or Python's to run.
 _OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+_OPTIONS["no_rewrites"] = True  # numba's passes for array expressions only cost time here
 _WORD = ir.IntType(64)
 
 

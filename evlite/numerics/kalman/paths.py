@@ -28,7 +28,7 @@ from evlite.numerics.kalman.structs import (
 )
 from evlite.numerics.maximiser.likelihood import VALUE_ONLY, Evaluator, Point
 
-RECORD = Entry("evlite.numerics.kalman.recorder", "record", "state space")
+RECORD = Entry("evlite.numerics.kalman.recorder", "record", "state path")
 NEXT = -1  # a[t+1] given the data up to t
 MOST_KEPT = 2**24  # numbers; the smoother takes rows a few at a time to stay below this
 

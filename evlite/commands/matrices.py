@@ -205,7 +205,6 @@ def _write(context: Context, name: str, values: NDArray[Any], mask: Mask) -> Non
     old: Column | None = context.existing(name, kind)
     column = old.copy() if old else kind.missing(len(mask))
     column.check_editable()
-    if len(column.values) != len(mask):
-        raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
+    column.check_page(len(mask))
     column.values[mask] = values
     context.store(name, column)

@@ -17,7 +17,6 @@ def unfolded(view: WorkfileObject, name: str = "") -> Iterator[tuple[WorkfileObj
     if view.title:
         yield Text([view.title]), ""
     for item in view.items:
-        heading = item.display_name or ("" if item.name.startswith("untitled") else item.name.upper())
-        if heading or item.comment:
-            yield Text([line for line in (heading, item.comment) if line]), ""
+        if item.heading or item.comment:
+            yield Text([line for line in (item.heading, item.comment) if line]), ""
         yield from unfolded(item.content)

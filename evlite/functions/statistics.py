@@ -195,8 +195,7 @@ def _present(column: Column) -> Any:
 
 def _date_at_end(context: Context, column: Column, pick: Callable[[Any], Any], in_all: bool = False) -> str:
     calendar, rows = context.page.calendar, _present(column)
-    if len(column.values) != len(calendar):
-        raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
+    column.check_page(len(calendar))
     if in_all:
         counts = np.bincount(calendar.positions[rows], minlength=len(calendar.grid))
         rows = rows[counts[calendar.positions[rows]] == len(calendar.section_bounds)]

@@ -163,8 +163,7 @@ def _assign_column(context: Context, target: Column, right: _RightSide, value: V
     """`value` is the right side's, if that is worked out already."""
     target.check_editable()
     sample = context.page.sample
-    if len(target.values) != len(sample.dates):
-        raise EvliteError("The series belongs to another page.", "Select that page first, with pageselect.")
+    target.check_page(len(sample.dates))
     short = None if sample.is_everything else context.short_sample()
     mask, rows = context.mask(sample), short or slice(0, len(sample.dates))
     reads_itself = target in map(context.find, right.names)

@@ -16,14 +16,11 @@ def standing_in(context: Context, others: Mapping[str, Series]) -> Iterator[None
     before = [(slot := context.slot(name), slot.get()) for name in others]
     try:
         for (slot, _), series in zip(before, others.values(), strict=True):
-            slot.objects[slot.key] = series
+            slot.fill(series)
         yield
     finally:
         for slot, item in before:
-            if item is None:
-                slot.objects.pop(slot.key, None)
-            else:
-                slot.objects[slot.key] = item
+            slot.fill(item)
 
 
 def free_names(context: Context, stems: list[str]) -> list[str]:

@@ -49,6 +49,13 @@ class Column(WorkfileObject):
     link: Link | None = field(default=None, kw_only=True)
     basis = cast(object, None)  # what a link last read; no field, since it is neither saved nor compared
 
+    def check_page(self, length: int) -> None:
+        """`length` is that of the active page."""
+        if len(self.values) != length:
+            raise EvliteError(
+                "The series belongs to another page.", "Select that page first, with pageselect."
+            )
+
     def check_editable(self) -> None:
         if self.link is not None:
             raise EvliteError(

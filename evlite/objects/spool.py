@@ -35,6 +35,10 @@ class SpoolItem:
     display_name: str = ""
     comment: str = ""
 
+    @property
+    def heading(self) -> str:
+        return self.display_name or ("" if self.name.startswith("untitled") else self.name.upper())
+
 
 @dataclass(eq=False)
 class Spool(WorkfileObject):
@@ -56,8 +60,7 @@ class Spool(WorkfileObject):
     def as_text(self) -> str:
         parts = [self.title]
         for item in self.items:
-            heading = item.display_name or ("" if item.name.startswith("untitled") else item.name.upper())
-            parts.append("\n".join(filter(None, [heading, item.comment, item.content.as_text()])))
+            parts.append("\n".join(filter(None, [item.heading, item.comment, item.content.as_text()])))
         return "\n\n".join(filter(None, parts))
 
 

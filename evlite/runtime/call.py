@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -114,6 +114,10 @@ class Call:
             with suppress(EvliteError):  # it may be an expression: "Model " + @str(!i)
                 return self.context.string(self.raw)
         return substitute(self.raw, self.context.variables, strict=False, quoted=False)
+
+    def with_options(self, given: dict[str, str]) -> Call:
+        """The same call, as if given these options. Their text stays as the user wrote it."""
+        return replace(self, options=replace(self.options, given=given))
 
     def usage_error(self, problem: str) -> EvliteError:
         return EvliteError(problem, f"Write: {self.entry.syntax}" if self.entry.syntax else "")

@@ -280,7 +280,7 @@ class Context(ABC):
         """Fill or empty a slot on any page. Undone if the statement goes on to fail."""
         self.undo.append((slot, slot.get()))
         self.changes += 1
-        _fill(slot, item)
+        slot.fill(item)
 
     def existing(self, name: str, wanted: type[T]) -> T | None:
         """The object that a declaration would redeclare, which must be of the same type."""
@@ -319,7 +319,8 @@ class Context(ABC):
 
     def roll_back(self) -> None:
         while self.undo:
-            _fill(*self.undo.pop())
+            slot, item = self.undo.pop()
+            slot.fill(item)
 
     # Samples
 
@@ -381,10 +382,3 @@ class Context(ABC):
             yield
         finally:
             page.sample = before
-
-
-def _fill(slot: Slot, item: WorkfileObject | None) -> None:
-    if item is None:
-        slot.objects.pop(slot.key, None)
-    else:
-        slot.objects[slot.key] = item

@@ -18,6 +18,13 @@ class Slot:
     def get(self) -> WorkfileObject | None:
         return self.objects.get(self.key)
 
+    def fill(self, item: WorkfileObject | None) -> None:
+        """None empties it. This cannot be undone: commands use `Context.put`."""
+        if item is None:
+            self.objects.pop(self.key, None)
+        else:
+            self.objects[self.key] = item
+
 
 @dataclass(slots=True)
 class Scope:

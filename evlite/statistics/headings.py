@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evlite.errors import plural
 from evlite.numerics.arrays import Mask
 from evlite.objects.table import Table
 from evlite.runtime.context import Context
@@ -20,7 +21,12 @@ from evlite.workfile.sample import Sample, runs
 
 PRINT_OPTION = {"p": "print the result"}
 PROBABILITY_FORMAT = "f.4"
+SINGULAR_LINE = "WARNING: Singular covariance - coefficients are not unique"
 _MADE = ("rows", "columns", "cells", "styles", "rules", "notes")
+
+
+def convergence_line(converged: bool, iterations: int) -> str:
+    return f"Convergence {'' if converged else 'not '}achieved after {plural(iterations, 'iteration')}"
 
 
 def date_line(when: float | None = None) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from evlite.formats.damage import Unreadable
 from evlite.formats.eviews import blocks, wf2
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block
 from evlite.formats.eviews.common import lines_of
@@ -44,7 +43,4 @@ def read_logl(block: Block, source: Source) -> Logl:
 @wf2_reader("logl")
 def read_logl_text(record: dict[str, Any], source: Source) -> Logl:
     """Where a .wf2 keeps the estimates is not known."""
-    if not (lines := wf2.lines(record)):
-        raise Unreadable("save it from EViews as .wf1")
-    source.remark(f"only the text of the logl {source.name.upper()} was loaded. Run its ml again.")
-    return Logl(lines)
+    return Logl(wf2.text_alone(record, source, "logl"))

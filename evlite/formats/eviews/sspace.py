@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evlite.formats.damage import Damaged, Unreadable, require
+from evlite.formats.damage import Damaged, require
 from evlite.formats.eviews import blocks, wf2
 from evlite.formats.eviews.blocks import DESCRIPTOR_SIZE, Block, terminated, with_nan
 from evlite.formats.eviews.common import lines_of
@@ -33,10 +33,7 @@ def read_sspace(block: Block, source: Source) -> StateSpace:
 @wf2_reader("sspace")
 def read_sspace_text(record: dict[str, Any], source: Source) -> StateSpace:
     """Models and systems keep their text in `data`. Where an sspace keeps its estimates is not known."""
-    if not (lines := wf2.lines(record)):
-        raise Unreadable("save it from EViews as .wf1")
-    source.remark(f"only the text of the sspace {source.name.upper()} was loaded. Run its ml again.")
-    return StateSpace(lines)
+    return StateSpace(wf2.text_alone(record, source, "sspace"))
 
 
 def _estimated(block: Block, lines: list[str]) -> StateSpace:

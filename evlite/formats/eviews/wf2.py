@@ -168,6 +168,14 @@ def lines(item: dict[str, Any]) -> list[str]:
     return common.lines_of("\n".join(strings(item)))
 
 
+def text_alone(item: dict[str, Any], source: readers.Source, kind: str) -> list[str]:
+    """The lines of an object whose estimates cannot be read."""
+    if not (found := lines(item)):
+        raise Unreadable("save it from EViews as .wf1")
+    source.remark(f"only the text of the {kind} {source.name.upper()} was loaded. Run its ml again.")
+    return found
+
+
 def matrix(item: dict[str, Any]) -> Floats:
     """Stored column by column, and a sym as its lower triangle."""
     values, columns = numbers(item), entry(item, "columns", int, 1)

@@ -71,8 +71,11 @@ class Method:
         )
 
 
-def read_method(call: Call, optmethod: str = "bfgs", covinfo: str = "opg") -> Method:
-    """The arguments are the estimator's defaults. It declares `cov=` and `covinfo=` itself."""
+def read_method(call: Call, optmethod: str = "bfgs", covinfo: str = "opg", cov: str = "") -> Method:
+    """The arguments are the estimator's defaults. It declares `cov=` and `covinfo=` itself.
+
+    An estimator that has further kinds of covariance reads `cov=` too, and passes what it found.
+    """
     name = call.choice(
         "optmethod", (*search.METHODS, "bhhh", "legacy"), "legacy" if call.flag("b") else optmethod
     )
@@ -93,7 +96,7 @@ def read_method(call: Call, optmethod: str = "bfgs", covinfo: str = "opg") -> Me
         most_iterations=call.integer("m", 500),
         criterion=criterion,
         hessian=hessian,
-        sandwich=call.choice("cov", ("ordinary", "huber", "white")) != "ordinary",
+        sandwich=(cov or call.choice("cov", ("ordinary", "huber", "white"))) in ("huber", "white"),
         shows_options=call.flag("showopts"),
     )
 

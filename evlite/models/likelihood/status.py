@@ -10,8 +10,8 @@ from evlite.models.likelihood.options import Method
 from evlite.models.likelihood.searching import Found
 from evlite.numerics.maximiser import search
 from evlite.runtime.numbers import format_number
+from evlite.statistics.headings import SINGULAR_LINE, convergence_line
 
-SINGULAR_LINE = "WARNING: Singular covariance - coefficients are not unique"
 _CURVATURE_NAMES = ("BFGS", "Newton-Raphson", "OPG - BHHH")
 _STEP_NAMES = ("Marquardt", "Dogleg", "Line search")
 
@@ -34,9 +34,12 @@ def status_lines(method: Method, names: Sequence[str], found: Found, singular: b
         lines += textwrap.wrap(
             f"Initial Values: {values}", 70, subsequent_indent=" " * 8, break_on_hyphens=False
         )
-    failure = "Failure to improve " + ("Likelihood" if method.legacy else "likelihood (non-zero gradients)")
-    known = {search.CONVERGED: "Convergence achieved", search.OUT_OF_ITERATIONS: "Convergence not achieved"}
-    lines.append(f"{known.get(found.fit.outcome, failure)} after {plural(found.fit.iterations, 'iteration')}")
+    fit = found.fit
+    if fit.outcome in (search.CONVERGED, search.OUT_OF_ITERATIONS):
+        lines.append(convergence_line(fit.outcome == search.CONVERGED, fit.iterations))
+    else:
+        subject = "Likelihood" if method.legacy else "likelihood (non-zero gradients)"
+        lines.append(f"Failure to improve {subject} after {plural(fit.iterations, 'iteration')}")
     return lines + [SINGULAR_LINE] * singular
 
 

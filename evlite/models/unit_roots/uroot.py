@@ -116,7 +116,7 @@ def _run(context: Context, call: Call, values: Floats, name: str) -> Table:
         raise EvliteError(f"The {test} test needs a constant.", "Use exog=const or exog=trend.")
     if (number := whole_number(call, -1, least=0)) >= 0:  # from before EViews 4: uroot(c,4)
         given = {"band=" if test in ("pp", "kpss") else "lag=": str(number)} | call.options.given
-        call = replace(call, options=replace(call.options, given=given))
+        call = call.with_options(given)
     for _ in range(differences := int(call.choice("dif", ["0", "1", "2"], f"{call.number('dif', 0):g}"))):
         values = values - lagged(values, 1)
     first = int(context.mask().argmax())

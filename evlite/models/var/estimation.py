@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from evlite.errors import plural
 from evlite.language.parser import parse_expression
 from evlite.models.equation.parser import regressor_list, upper_case
 from evlite.models.equation.specification import CONSTANT
@@ -28,7 +27,7 @@ from evlite.numerics.var.constraints import Affine, iterated_gls
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.registry import proc
-from evlite.statistics.headings import PRINT_OPTION, date_line, sample_lines
+from evlite.statistics.headings import PRINT_OPTION, convergence_line, date_line, sample_lines
 
 ITERATION_OPTIONS = {"m=": "the most iterations (500)", "c=": "the convergence criterion (1e-8)"}
 
@@ -50,9 +49,7 @@ def limits(call: Call, most: str = "m", criterion: str = "c") -> tuple[int, floa
 
 
 def status_line(context: Context, end: Iterated) -> str:
-    line = (
-        f"Convergence {'' if end.converged else 'not '}achieved after {plural(end.iterations, 'iteration')}"
-    )
+    line = convergence_line(end.converged, end.iterations)
     if not end.converged:
         context.warn(f"{line}. Raise m=.")
     return line
@@ -121,7 +118,8 @@ def unrestricted_fit(
     relations: Relations | None = None,
 ) -> Fit:
     """By least squares."""
-    inverse = design.root() @ design.root().T
+    root = design.root()
+    inverse = root @ root.T
     covariance, summaries = _statistics(data, design.residuals(data.dependent), given.width)
     errors = np.sqrt(np.outer(np.diag(inverse), np.diag(covariance)))
     header = [title, date_line(), *sample_lines(context, data.rows)]

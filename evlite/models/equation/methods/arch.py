@@ -84,8 +84,7 @@ def arch(context: Context, call: Call, text: str) -> Estimation:
     kind = call.choice(
         "cov", ["ordinary", "huber", "white", "bollerslev"], "bollerslev" if call.flag("h") else ""
     )
-    plain = call.options.given | {"cov=": kind.replace("bollerslev", "ordinary")}
-    method = read_method(replace(call, options=replace(call.options, given=plain)))
+    method = read_method(call, cov=kind)
     variance = specification.variance
     assert variance is not None
     with compiling(context):

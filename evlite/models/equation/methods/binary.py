@@ -90,11 +90,8 @@ def _estimate(context: Context, call: Call, text: str, link: str) -> Estimation:
 
     kind = "huber" if call.flag("h") else "glm" if call.flag("g") else "ordinary"
     kind = call.choice("cov", ["ordinary", "huber", "white", "glm", "cr"], kind)
-    plain = replace(call.options, given=call.options.given | {"cov=": "ordinary"})
-    method = read_method(replace(call, options=plain), optmethod="newton", covinfo="hessian")
-    method = replace(
-        method, hessian=call.option("covinfo").lower() != "opg", sandwich=kind in ("huber", "white")
-    )
+    method = read_method(call, optmethod="newton", covinfo="hessian", cov=kind)
+    method = replace(method, hessian=call.option("covinfo").lower() != "opg")
     reach = np.array([natural_steps(data.regressors, 2.0), np.ones(len(names))])
     with compiling(context):
         maximum = maximise(call, method, program, names, start, reach)
@@ -162,15 +159,8 @@ def _adjust_covariance(
         estimates.covariance *= factor
         maximum.covariance_lines.append(f"GLM adjusted covariance (variance factor = {factor:.6g})")
     elif kind == "cr" and maximum.scores is not None:
-        method = covariance.covariance_options(
-            replace(
-                call,
-                options=replace(
-                    call.options,
-                    given={key: value for key, value in call.options.given.items() if key != "covinfo="},
-                ),
-            )
-        )
+        given = {key: value for key, value in call.options.given.items() if key != "covinfo="}
+        method = covariance.covariance_options(call.with_options(given))
         assert method.clusters is not None
         middle, lines, statistics = method.clustered(maximum.scores, method.clusters[data.rows])
         estimates.covariance = (

@@ -88,7 +88,7 @@ def _estimate_into(context: Context, equation: Equation, call: Call, estimate: M
     if context.scope is not None:
         given = call.options.given
         renamed = {key: context.with_true_names(given[key]) for key in _NAMING_OPTIONS if key in given}
-        call = replace(call, options=replace(call.options, given=given | renamed))
+        call = call.with_options(given | renamed)
     if not text:
         text, call = _as_before(equation, call)
     with context.true_names():

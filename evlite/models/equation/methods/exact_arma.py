@@ -85,7 +85,7 @@ def estimate_exactly(context: Context, call: Call, specification: Specification)
         {"optmethod="} if call.option("optmethod").lower() in ("kohn", "legacy") else set()
     )
     given = {key: value for key, value in call.options.given.items() if key not in dropped}
-    call = replace(call, options=replace(call.options, given=given))
+    call = call.with_options(given)
     if specification.arma.method == "ml":
         specification.add_coefficient("SIGMASQ", call.option("coef", default="c"))
     exact = Exact(

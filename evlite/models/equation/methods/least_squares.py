@@ -34,6 +34,7 @@ from evlite.numerics.regression.least_squares import Design, Iterated, gauss_new
 from evlite.runtime.call import Call
 from evlite.runtime.context import Context
 from evlite.runtime.deferred import defer
+from evlite.statistics.headings import SINGULAR_LINE, convergence_line
 from evlite.workfile.frequency import period_label, step
 
 OPTIONS = {
@@ -147,8 +148,7 @@ def add_status(
     call: Call, results: Results, design: Design, start: Floats, outcome: Iterated, analytic: bool
 ) -> None:
     names = results.estimates.names
-    verdict = "achieved" if outcome.converged else "not achieved"
-    status = f"Convergence {verdict} after {plural(outcome.iterations, 'iteration')}"
+    status = convergence_line(outcome.converged, outcome.iterations)
     lines = [status]
     if call.flag("showopts"):
         derivatives = "analytic" if analytic else "accurate numeric"
@@ -159,7 +159,7 @@ def add_status(
     if not outcome.converged:
         results.notes.append(f"{status}. Raise m=, or try other starting values.")
     if collinear := [names[column] for column in design.collinear_columns()]:
-        results.header.append("WARNING: Singular covariance - coefficients are not unique")
+        results.header.append(SINGULAR_LINE)
         results.notes.append(
             f"The data do not identify {', '.join(collinear)} at these values, so there are no standard "
             "errors. Try starting values other than zero, or remove a coefficient."

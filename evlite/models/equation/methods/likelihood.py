@@ -40,9 +40,10 @@ def estimation_at(
     opening = heading(context, dependent_label(specification), title, bound.rows)
 
     def header() -> list[str]:
-        # After exact ARMA, EViews shows the dates used without a word of adjustment.
-        first = [line.replace(" (adjusted)", "").removesuffix(" after adjustments") for line in opening()]
-        return (first if is_exact else opening()) + maximum.status + wrapped(maximum.covariance_lines + lines)
+        first = opening()
+        if is_exact:  # EViews then shows the dates used without a word of adjustment
+            first = [line.replace(" (adjusted)", "").removesuffix(" after adjustments") for line in first]
+        return first + maximum.status + wrapped(maximum.covariance_lines + lines)
 
     defer(results, header=header)
     fit = Fit(

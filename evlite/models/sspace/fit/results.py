@@ -10,7 +10,7 @@ import numpy as np
 
 from evlite.models.estimates import Estimates
 from evlite.models.likelihood.diagnosis import Assessment
-from evlite.models.likelihood.status import SINGULAR_LINE, covariance_lines, method_name, status_lines
+from evlite.models.likelihood.status import covariance_lines, method_name, status_lines
 from evlite.models.sspace.binding.bound_data import Data
 from evlite.models.sspace.fit.block_estimates import derived_estimates
 from evlite.models.sspace.fit.diagnosis import Diagnosis
@@ -25,7 +25,7 @@ from evlite.numerics.kalman.structs import Work
 from evlite.numerics.maximiser.likelihood import Evaluator
 from evlite.numerics.maximiser.search import CONVERGED
 from evlite.runtime.deferred import defer
-from evlite.statistics.headings import date_line
+from evlite.statistics.headings import SINGULAR_LINE, date_line
 
 _UNREAD = np.empty(0)
 _ESTIMATED_ON = "Coefficients estimated on the sample "
